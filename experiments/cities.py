@@ -7,12 +7,12 @@ import numpy as np
 
 from cordon.models.cordon import Cordon
 from cordon.models.demand import Demand
-from cordon.models.limits import MAX_LINKS, MAX_ZONES, check_size
 from cordon.models.network import Network
 from cordon.models.problem import Problem
 from cordon.models.queueing import least_counts
-from cordon.models.values import whole_number
 from cordon.solvers.assignment import assign
+from cordon.support.limits import MAX_LINKS, MAX_ZONES, check_size
+from cordon.support.values import whole_number
 
 MINUTES_PER_BLOCK = 2.0
 CAPACITIES = (900.0, 1400.0, 1800.0)

@@ -8,11 +8,11 @@ from typing import Any
 
 from cordon.experiments.methods import Heuristic, Options
 from cordon.experiments.runner import Job, RunData, Workers, run_jobs
-from cordon.models.errors import InputError
-from cordon.models.limits import MAX_RUNS, check_size
 from cordon.models.problem import Problem
-from cordon.models.values import whole_number
 from cordon.solvers.summary import Row, Summary, Table, amount
+from cordon.support.errors import InputError
+from cordon.support.limits import MAX_RUNS, check_size
+from cordon.support.values import whole_number
 
 USUAL_METHODS = ("exact", "local-search", "fixed-point", "ga")
 EFFORTS = ("evaluations", "seconds", "evaluations_to_optimum", "seconds_to_optimum")

@@ -9,13 +9,13 @@ import numpy as np
 from cordon.experiments.methods import Options, solve
 from cordon.models.problem import Problem
 from cordon.models.queueing import mean_wait, queue_length
-from cordon.models.values import Design
 from cordon.solvers.enumeration import designs_by_cost
 from cordon.solvers.equilibrium.costs import with_queues, with_tolls
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.evaluation import evaluate_design
 from cordon.solvers.evaluator import Evaluator
 from cordon.solvers.summary import Row
+from cordon.support.values import Design
 
 # Table 2 as printed.
 DESIGN = (9, 3, 1, 5)

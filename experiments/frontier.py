@@ -12,10 +12,10 @@ from cordon.experiments.methods import Options, solve
 from cordon.experiments.result import Result
 from cordon.models.cordon import WAIT_TOLERANCE, SideConstraint
 from cordon.models.problem import Problem
-from cordon.models.values import Design, number
 from cordon.solvers.evaluator import Evaluator
 from cordon.solvers.record import Record
 from cordon.solvers.summary import Row, Summary, Table, amount
+from cordon.support.values import Design, number
 
 LONGEST_WAIT = 60.0  # minutes; where the frontier starts
 SHORTEST_WAIT = 1e-3  # minutes; where it ends

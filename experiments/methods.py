@@ -12,10 +12,8 @@ from cordon.experiments.result import Result, Status
 from cordon.heuristics.genetic import GaSettings, Generation, genetic_algorithm
 from cordon.heuristics.local_search import local_search
 from cordon.models.cuts import Cut
-from cordon.models.errors import InputError, suggestion
 from cordon.models.problem import Problem
 from cordon.models.staffing import check_formulation
-from cordon.models.values import Design, assign_fields, number, whole_number
 from cordon.solvers.crossing import crossing_bound
 from cordon.solvers.diagnosis import explain_infeasibility
 from cordon.solvers.enumeration import check_enumerable, enumerate_designs
@@ -25,9 +23,11 @@ from cordon.solvers.evaluator import Evaluator, check_equilibrium
 from cordon.solvers.exact.branch_and_cut import branch_and_cut
 from cordon.solvers.exact.outer_approximation import outer_approximation
 from cordon.solvers.fixed_point import Round, fixed_point
-from cordon.solvers.interrupts import faithful_interrupts
 from cordon.solvers.milp import SolverError, available_solver
 from cordon.solvers.record import Progress, Record, Stop
+from cordon.support.errors import InputError, suggestion
+from cordon.support.interrupts import faithful_interrupts
+from cordon.support.values import Design, assign_fields, number, whole_number
 
 Heuristic: TypeAlias = Callable[[Evaluator, np.random.Generator], Iterable[float] | None]
 PROVING = ("exact", "outer-approximation", "enumerate")

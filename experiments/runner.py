@@ -15,10 +15,10 @@ from typing import Any, NamedTuple, TypeAlias
 from cordon.experiments.methods import Options, solve
 from cordon.experiments.result import PLAIN_KEYS
 from cordon.experiments.store import RunStore
-from cordon.models.errors import InputError
 from cordon.models.problem import Problem
-from cordon.models.values import whole_number
 from cordon.solvers.evaluator import Evaluator
+from cordon.support.errors import InputError
+from cordon.support.values import whole_number
 
 RunData: TypeAlias = dict[str, Any]
 Finished: TypeAlias = Generator[tuple[int, RunData], None, None]

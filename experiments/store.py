@@ -11,8 +11,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from cordon.models.errors import InputError
 from cordon.models.problem import Problem
+from cordon.support.errors import InputError
 
 FORMAT_VERSION = 1
 PACKAGES = ("cordon-sanitaire", "numpy", "numba", "pyomo", "highspy")

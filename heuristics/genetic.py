@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.errors import InputError
-from cordon.models.values import Design, assign_fields, number, whole_number
 from cordon.solvers.evaluator import Evaluator
+from cordon.support.errors import InputError
+from cordon.support.values import Design, assign_fields, number, whole_number
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from cordon.models.queueing import MINUTES_PER_HOUR, least_counts
-from cordon.models.values import Design
 from cordon.solvers.equilibrium.costs import with_tolls
 from cordon.solvers.evaluator import Evaluator, Verdict
 from cordon.solvers.fixed_point import nearest_design
+from cordon.support.values import Design
 
 STAFFING_ROUNDS = 20
 TRIES_PER_LINK = 12  # designs judged without success before the search ends

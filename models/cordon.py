@@ -11,10 +11,10 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
-from cordon.models.errors import InputError, listing, suggestion
-from cordon.models.limits import MAX_CHECKPOINTS, check_size
 from cordon.models.network import Network, plain_ids
-from cordon.models.values import Design, Id, assign_fields, number, whole_number
+from cordon.support.errors import InputError, listing, suggestion
+from cordon.support.limits import MAX_CHECKPOINTS, check_size
+from cordon.support.values import Design, Id, assign_fields, number, whole_number
 
 # A wait this many minutes above its limit still meets it, so that a tie is not left to rounding.
 WAIT_TOLERANCE = 1e-6

@@ -19,7 +19,7 @@ from cordon.models.cordon import EntryLink
 from cordon.models.network import Network
 from cordon.models.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR, greatest_inflow, wait_and_slope
-from cordon.models.values import Floats, Ints
+from cordon.support.values import Floats, Ints
 
 # From one stretch to the next, the spare capacity grows by these factors. Cheap designs have waits
 # near the limit, so the stretches are shortest there.

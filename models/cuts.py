@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from cordon.models.values import Floats
+from cordon.support.values import Floats
 
 COUNT, INFLOW, PRICE, REVENUE = range(4)
 # Each cut is loosened by this share of its terms, far more than rounding and solvers can err by.

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cordon.models.errors import InputError
-from cordon.models.limits import MAX_PAIRS, MAX_ZONES, check_size
 from cordon.models.network import plain_ids
-from cordon.models.values import Floats, Id, assign_fields, column, number
+from cordon.support.errors import InputError
+from cordon.support.limits import MAX_PAIRS, MAX_ZONES, check_size
+from cordon.support.values import Floats, Id, assign_fields, column, number
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)

@@ -15,9 +15,9 @@ from typing import Any
 
 import networkx as nx
 
-from cordon.models.errors import InputError, InputWarning
 from cordon.models.network import LINK_COLUMNS, Network
-from cordon.models.values import Id
+from cordon.support.errors import InputError, InputWarning
+from cordon.support.values import Id
 
 # By OpenStreetMap road class: km/h, veh/h per lane, and lanes in one direction.
 ROAD_CLASSES = {

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cordon.models.errors import InputError, suggestion
-from cordon.models.limits import MAX_LINKS, MAX_NODES, check_size
-from cordon.models.values import Floats, Id, assign_fields, column, number
+from cordon.support.errors import InputError, suggestion
+from cordon.support.limits import MAX_LINKS, MAX_NODES, check_size
+from cordon.support.values import Floats, Id, assign_fields, column, number
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -14,9 +14,9 @@ import numpy as np
 
 from cordon.models.cordon import Cordon, SideConstraint
 from cordon.models.demand import Demand
-from cordon.models.errors import InputError, listing
 from cordon.models.network import LINK_COLUMNS, Network
-from cordon.models.values import Floats, Ints, assign_fields
+from cordon.support.errors import InputError, listing
+from cordon.support.values import Floats, Ints, assign_fields
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -8,11 +8,11 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
-from cordon.models.compiled import compiled
 from cordon.models.cordon import Cordon
-from cordon.models.errors import InputError
-from cordon.models.limits import MAX_CHECKPOINTS, check_size
-from cordon.models.values import number, whole_number
+from cordon.support.compiled import compiled
+from cordon.support.errors import InputError
+from cordon.support.limits import MAX_CHECKPOINTS, check_size
+from cordon.support.values import number, whole_number
 
 MINUTES_PER_HOUR = 60.0
 

@@ -15,7 +15,7 @@ from cordon.models.curves import Curves
 from cordon.models.cuts import INFLOW, PRICE, Cut
 from cordon.models.problem import Problem
 from cordon.models.staffing import Model, design_model
-from cordon.models.values import Design
+from cordon.support.values import Design
 
 
 def relaxed_model(problem: Problem, curves: Curves) -> Model:

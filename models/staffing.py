@@ -9,9 +9,9 @@ from typing import Any, Protocol
 
 import pyomo.environ as pyo
 
-from cordon.models.errors import InputError, suggestion
 from cordon.models.problem import Problem
 from cordon.models.queueing import least_counts
+from cordon.support.errors import InputError, suggestion
 
 Decorator = Callable[[Callable[..., Any]], Any]
 

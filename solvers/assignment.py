@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cordon.models.compiled import clock
 from cordon.models.problem import Problem
-from cordon.models.values import number
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.summary import Row, Summary, Table
 from cordon.solvers.traffic import Traffic
+from cordon.support.compiled import clock
+from cordon.support.values import number
 
 BUSIEST = 10
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from cordon.models.demand import Demand
-from cordon.models.errors import InputError
 from cordon.models.network import Network
 from cordon.models.problem import Problem
 from cordon.solvers.equilibrium.precise import PreciseSolver
+from cordon.support.errors import InputError
 
 CALIBRATION_GAP = 1e-12
 

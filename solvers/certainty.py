@@ -8,9 +8,9 @@ from typing import Literal, TypeAlias
 
 from cordon.models.cordon import Cordon
 from cordon.models.queueing import wait_and_slope
-from cordon.models.values import Design
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.costs import LinkCosts
+from cordon.support.values import Design
 
 # "close": the verdict is proved for limits that differ from the true ones by the margin below.
 Certainty: TypeAlias = Literal["proved", "close", "open"]

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from cordon.models.queueing import MINUTES_PER_HOUR
-from cordon.models.values import Floats
 from cordon.solvers.equilibrium.base import EquilibriumSolver
 from cordon.solvers.equilibrium.trees import all_or_nothing
+from cordon.support.values import Floats
 
 
 def least_crossings(solver: EquilibriumSolver, weights: Floats) -> float:

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from cordon.models.errors import listing
-from cordon.models.limits import MAX_CHECKPOINTS
 from cordon.models.problem import Problem
 from cordon.models.queueing import least_counts
-from cordon.models.values import Design
 from cordon.solvers.crossing import least_crossings
 from cordon.solvers.evaluation import evaluate_design
 from cordon.solvers.evaluator import Evaluator
 from cordon.solvers.fixed_point import nearest_design
 from cordon.solvers.record import Record
+from cordon.support.errors import listing
+from cordon.support.limits import MAX_CHECKPOINTS
+from cordon.support.values import Design
 
 ROUNDS = 30
 

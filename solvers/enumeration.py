@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from cordon.models.cordon import Cordon
-from cordon.models.errors import InputError
-from cordon.models.values import Design
 from cordon.solvers.crossing import least_crossings
 from cordon.solvers.evaluator import Evaluator
+from cordon.support.errors import InputError
+from cordon.support.values import Design
 
 MAX_DESIGNS = 1_000_000
 

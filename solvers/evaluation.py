@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from cordon.models.errors import listing
 from cordon.models.queueing import MINUTES_PER_HOUR
-from cordon.models.values import Design, Floats
 from cordon.solvers.crossing import least_crossings
 from cordon.solvers.equilibrium.base import Equilibrium, NoRouteError
 from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.evaluator import Evaluator
 from cordon.solvers.summary import Row, Summary, Table, amount
 from cordon.solvers.traffic import Traffic
+from cordon.support.errors import listing
+from cordon.support.values import Design, Floats
 
 KNEE_FACTORS = (1.0, 4.0, 20.0, 200.0, 5000.0)
 

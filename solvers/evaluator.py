@@ -7,10 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.errors import InputError, suggestion
 from cordon.models.problem import Problem
 from cordon.models.queueing import greatest_inflow, wait_and_slope
-from cordon.models.values import Design, Floats
 from cordon.solvers.certainty import Certainty, certainty
 from cordon.solvers.equilibrium.base import (
     DEFAULT_GAP,
@@ -22,6 +20,8 @@ from cordon.solvers.equilibrium.costs import LinkCosts, with_queues
 from cordon.solvers.equilibrium.msa import MsaSettings, MsaSolver
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.record import Record
+from cordon.support.errors import InputError, suggestion
+from cordon.support.values import Design, Floats
 
 EQUILIBRIA = ("precise", "msa")
 TIGHTEST_GAP = 1e-15

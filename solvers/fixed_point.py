@@ -10,9 +10,9 @@ from typing import NamedTuple
 from cordon.models.problem import Problem
 from cordon.models.queueing import least_counts
 from cordon.models.staffing import design_of, nearest_design_program, staffing_program
-from cordon.models.values import Design
 from cordon.solvers.evaluator import Evaluator, Verdict
 from cordon.solvers.milp import solve_milp
+from cordon.support.values import Design
 
 MAX_ROUNDS = 200
 

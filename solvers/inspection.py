@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from cordon.models.errors import listing
 from cordon.models.problem import Problem
 from cordon.models.queueing import greatest_inflow
-from cordon.models.values import Id
 from cordon.solvers.crossing import least_crossings
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.logit import chosen_trips
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.summary import Row, Summary, Table
+from cordon.support.errors import listing
+from cordon.support.values import Id
 
 PLAUSIBLE_TRIP = (1.0, 180.0)  # minutes, for the mean at free flow
 PLAUSIBLE_RATE = 30.0  # veh/min: a lane without any checkpoint carries no more

@@ -10,8 +10,8 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.repn import generate_standard_repn
 
-from cordon.models.errors import InputError, suggestion
-from cordon.solvers.interrupts import faithful_interrupts
+from cordon.support.errors import InputError, suggestion
+from cordon.support.interrupts import faithful_interrupts
 
 # HiGHS drops a coefficient below the first, and a whole batch of rows for one above the second.
 SMALLEST, LARGEST = 1e-9, 1e15

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from cordon.models.compiled import clock
-from cordon.models.values import number
+from cordon.support.compiled import clock
+from cordon.support.values import number
 
 REPORT_INTERVAL = 0.2  # seconds
 

@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from cordon.models.errors import printable
 from cordon.models.problem import Problem
+from cordon.support.errors import printable
 
 Row = Mapping[str, Any]
 

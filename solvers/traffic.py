@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from cordon.models.problem import Problem
 from cordon.models.queueing import mean_wait
-from cordon.models.values import Design, Floats, Id
 from cordon.solvers.equilibrium.costs import road_costs, road_times
 from cordon.solvers.summary import Table
+from cordon.support.values import Design, Floats, Id
 
 
 class EntryState(NamedTuple):

@@ -9,9 +9,9 @@ from typing import Any
 
 from cordon.experiments.benchmark import equilibria, whole_runs
 from cordon.experiments.benchmark.timing import Load
-from cordon.models.errors import InputError, InputWarning, suggestion
 from cordon.models.problem import Problem
 from cordon.solvers.summary import Row, Summary, Table
+from cordon.support.errors import InputError, InputWarning, suggestion
 
 
 @dataclass(frozen=True, eq=False, repr=False)

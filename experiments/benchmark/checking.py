@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cordon.models.errors import InputError
 from cordon.models.problem import Problem
 from cordon.models.queueing import mean_wait
-from cordon.models.values import Floats
+from cordon.support.errors import InputError
+from cordon.support.values import Floats
 
 
 def checked_gap(

@@ -14,14 +14,14 @@ from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.timing import Load, best_time, rounded
 from cordon.experiments.cities import grid_city
 from cordon.heuristics.local_search import local_search
-from cordon.models.compiled import clock
 from cordon.models.problem import Problem
-from cordon.models.values import Design
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.evaluator import Evaluator
 from cordon.solvers.summary import Row
+from cordon.support.compiled import clock
+from cordon.support.values import Design
 
 PUBLISHED = ("sioux-falls", "anaheim", "barcelona", "winnipeg", "chicago-sketch")
 CHOICE = {"demand.choice.time_coefficient": -0.1, "demand.choice.preference": "observed"}

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cordon.models.problem import Problem
-from cordon.models.values import Floats
+from cordon.support.values import Floats
 
 MOST_ITERATIONS = 1500
 

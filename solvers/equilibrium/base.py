@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cordon.models.compiled import compiled
-from cordon.models.errors import InputError, listing
 from cordon.models.problem import Problem
-from cordon.models.values import Floats
 from cordon.solvers.equilibrium.costs import LinkCosts, road_costs, road_integrals
 from cordon.solvers.equilibrium.graph import index_problem
 from cordon.solvers.equilibrium.logit import choice_excess, choice_objective
 from cordon.solvers.equilibrium.trees import all_or_nothing
+from cordon.support.compiled import compiled
+from cordon.support.errors import InputError, listing
+from cordon.support.values import Floats
 
 DEFAULT_GAP = 1e-10
 ROUNDING = 1e-14

@@ -8,12 +8,12 @@ their bounds by `balance_routes`.
 
 import numpy as np
 
-from cordon.models.compiled import compiled
-from cordon.models.values import Floats, Ints
 from cordon.solvers.equilibrium.graph import INDEX, Pairs
 from cordon.solvers.equilibrium.preconditioner import FLAT
 from cordon.solvers.equilibrium.routes import Routes, load_links, total_by_pair
 from cordon.solvers.equilibrium.swaps import Swaps, curvatures, find_swaps, gather, spread
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats, Ints
 
 GRADIENT_STEPS = 200
 

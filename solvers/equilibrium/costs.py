@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.compiled import compiled
 from cordon.models.network import Network
 from cordon.models.problem import Problem
 from cordon.models.queueing import greatest_inflow, wait_and_slope
-from cordon.models.values import Floats, Ints
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats, Ints
 
 # Below a power of 1 the slope at no flow is infinite; it is taken at this load instead.
 LEAST_LOAD = 1e-12

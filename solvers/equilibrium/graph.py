@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cordon.models.problem import Problem
-from cordon.models.values import Floats, Ints
+from cordon.support.values import Floats, Ints
 
 # Unsigned indices spare compiled code the check for a negative one.
 INDEX = np.uint32

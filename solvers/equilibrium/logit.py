@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from cordon.models.compiled import compiled
-from cordon.models.values import Floats
 from cordon.solvers.equilibrium.graph import Pairs
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats
 
 LEAST_LOG_SHARE = -200.0  # keeps every pair's trips above 0, where their logarithm exists
 

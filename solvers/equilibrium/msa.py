@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cordon.models.compiled import compiled
 from cordon.models.problem import Problem
-from cordon.models.values import Floats, Ints, assign_fields, number, whole_number
 from cordon.solvers.equilibrium.base import DEFAULT_GAP, Equilibrium, EquilibriumSolver, total_time
 from cordon.solvers.equilibrium.costs import LinkCosts, line_search, update_costs
 from cordon.solvers.equilibrium.graph import Graph, Pairs
 from cordon.solvers.equilibrium.logit import chosen_trips
 from cordon.solvers.equilibrium.trees import all_or_nothing
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats, Ints, assign_fields, number, whole_number
 
 BATCH = 200  # Frank-Wolfe iterations between two looks at the clock
 

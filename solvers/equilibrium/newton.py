@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from cordon.models.compiled import compiled
-from cordon.models.values import Floats
 from cordon.solvers.equilibrium.costs import LinkCosts, line_search, update_costs
 from cordon.solvers.equilibrium.graph import INDEX
 from cordon.solvers.equilibrium.quadratic import minimise_model
 from cordon.solvers.equilibrium.routes import Routes
 from cordon.solvers.equilibrium.swaps import Swaps, apply_shifts, find_swaps, gather, spread
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats
 
 REBASES = 3  # a swap's bounds are only shares of the true ones, so they are drawn up anew
 NEWTON_STEPS = 8

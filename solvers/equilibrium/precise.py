@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from cordon.models.problem import Problem
-from cordon.models.values import Floats, Ints, whole_number
 from cordon.solvers.equilibrium import search
 from cordon.solvers.equilibrium.base import DEFAULT_GAP, Equilibrium, EquilibriumSolver, total_time
 from cordon.solvers.equilibrium.choice import log_change, marginal_costs
@@ -23,6 +22,7 @@ from cordon.solvers.equilibrium.routes import (
     no_routes,
     scale_routes,
 )
+from cordon.support.values import Floats, Ints, whole_number
 
 TREE_BYTES = 512 * 2**20  # trees beyond this allowance are grown anew each round
 BALANCE = 0.02  # stored routes are balanced to this share of what new routes would gain

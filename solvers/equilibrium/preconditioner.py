@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.compiled import compiled
-from cordon.models.values import Floats, Ints
 from cordon.solvers.equilibrium.swaps import Swaps
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats, Ints
 
 FLAT = 1e-100  # stands in for a curvature of zero
 SOFTENING = 1e-6  # the share of a queue's slope added to D, which keeps D invertible

@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.compiled import compiled
-from cordon.models.values import Floats, Ints
 from cordon.solvers.equilibrium.graph import INDEX
 from cordon.solvers.equilibrium.preconditioner import (
     FLAT,
@@ -20,6 +18,8 @@ from cordon.solvers.equilibrium.preconditioner import (
     precondition,
 )
 from cordon.solvers.equilibrium.swaps import Swaps, curvatures, gather, spread
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats, Ints
 
 CYCLES, SWEEPS = 2, 3
 GRADIENT_STEPS = 30

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.compiled import compiled
-from cordon.models.values import Floats, Ints
 from cordon.solvers.equilibrium.graph import INDEX, Pairs
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats, Ints
 
 ROOT = 0
 

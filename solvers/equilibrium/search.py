@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.compiled import compiled
-from cordon.models.values import Floats, Ints
 from cordon.solvers.equilibrium.graph import INDEX, Graph, Pairs
 from cordon.solvers.equilibrium.routes import ROOT, Routes, drop_unused_steps
 from cordon.solvers.equilibrium.trees import clear_tree, new_workspace, repair_tree
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats, Ints
 
 DONE, NEEDS_STEPS, NEEDS_SLOTS, NO_ROUTE = 0, 1, 2, 3
 OFF_TREE = np.iinfo(INDEX).max

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.compiled import compiled
-from cordon.models.values import Floats, Ints
 from cordon.solvers.equilibrium.graph import INDEX
 from cordon.solvers.equilibrium.routes import Routes
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats, Ints
 
 
 class Swaps(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.compiled import compiled
-from cordon.models.values import Floats, Ints
 from cordon.solvers.equilibrium.graph import INDEX, Graph, Pairs
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats, Ints
 
 NO_LINK = np.iinfo(INDEX).max
 UNTOUCHED, SETTLED, WAITING = 0, 1, 2

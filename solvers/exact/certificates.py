@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.compiled import compiled
 from cordon.models.curves import Curves
 from cordon.models.cuts import COUNT, INFLOW, PRICE, REVENUE
-from cordon.models.values import Floats, Ints
+from cordon.support.compiled import compiled
+from cordon.support.values import Floats, Ints
 
 
 class Certificate(NamedTuple):

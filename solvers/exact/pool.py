@@ -3,7 +3,7 @@
 import numpy as np
 
 from cordon.models.cuts import PRICE, Cut
-from cordon.models.values import Bools, Floats, Ints
+from cordon.support.values import Bools, Floats, Ints
 
 ROAD, PRICED = -2, -1  # the places of ψ and φ, after the links' totals
 MOST_LIVE = 3000  # cuts that are checked at every LP solution; older ones rarely bind again

@@ -15,10 +15,10 @@ from cordon.models.curves import Curves
 from cordon.models.cuts import COUNT, REVENUE
 from cordon.models.problem import Problem
 from cordon.models.single_level import relaxed_model
-from cordon.models.values import Bools, Floats, Ints
 from cordon.solvers.exact.certificates import Certificate
 from cordon.solvers.exact.pool import PRICED, ROAD, Pool
 from cordon.solvers.milp import linear_rows
+from cordon.support.values import Bools, Floats, Ints
 
 VIOLATION = 1e-6
 IDLE_SOLVES = 10  # after which a cut that has not bound returns to the pool

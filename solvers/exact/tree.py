@@ -6,11 +6,11 @@ import numpy as np
 
 from cordon.models.curves import Curves
 from cordon.models.cuts import COUNT, INFLOW, PRICE, REVENUE
-from cordon.models.values import Bools, Floats, Ints
 from cordon.solvers.exact.certificates import Points, count_ranges, sift
 from cordon.solvers.exact.pool import PRICED, ROAD, Pool
 from cordon.solvers.exact.relaxation import Matrix, Outcome, Relaxation
 from cordon.solvers.exact.separation import Separator
+from cordon.support.values import Bools, Floats, Ints
 
 BOUND_ROUNDS, ROOT_ROUNDS = 10, 100  # of cuts
 CUT_EVERY = 5  # nodes; an equilibrium costs more than the nodes that its cuts would save

@@ -29,7 +29,6 @@ from cordon.formats.templates import save_scenario
 from cordon.heuristics.genetic import GaSettings
 from cordon.models.cordon import Cordon, EntryLink, SideConstraint
 from cordon.models.demand import Demand
-from cordon.models.errors import InputError, InputWarning
 from cordon.models.network import Network
 from cordon.models.problem import Problem
 from cordon.solvers.assignment import Assignment
@@ -37,3 +36,4 @@ from cordon.solvers.calibration import observed_choice
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.evaluation import Evaluation
 from cordon.solvers.evaluator import Evaluator, Verdict
+from cordon.support.errors import InputError, InputWarning

@@ -16,7 +16,6 @@ from cordon.experiments.runner import Workers
 from cordon.formats.programs import program_path, write_program
 from cordon.formats.scenario import load
 from cordon.heuristics.genetic import GaSettings
-from cordon.models.errors import InputError
 from cordon.models.problem import Problem
 from cordon.solvers import assignment
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
@@ -24,6 +23,7 @@ from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.evaluation import Evaluation, evaluate_design
 from cordon.solvers.inspection import Inspection, inspect
 from cordon.solvers.record import Progress, Record
+from cordon.support.errors import InputError
 
 Path: TypeAlias = str | os.PathLike[str]
 Scenario: TypeAlias = Problem | Path

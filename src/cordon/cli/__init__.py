@@ -7,7 +7,7 @@ import typer
 
 from cordon.cli import design, prepare, study
 from cordon.cli.console import say
-from cordon.models.errors import InputError, InputWarning
+from cordon.support.errors import InputError, InputWarning
 
 app = typer.Typer(
     help="Design a road cordon: how many checkpoints each entry link needs, with a proof.",

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from cordon.cli.options import overrides
-from cordon.models.errors import InputWarning, printable
+from cordon.support.errors import InputWarning, printable
 
 if TYPE_CHECKING:
     from cordon.models.problem import Problem

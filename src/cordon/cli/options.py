@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cordon.models.errors import InputError
+from cordon.support.errors import InputError
 
 Scenario = Annotated[
     str, typer.Argument(help="A scenario file, or an example: nguyen-dupuis, ring-city.")

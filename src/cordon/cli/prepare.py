@@ -9,7 +9,7 @@ import typer
 
 from cordon.cli import options as o
 from cordon.cli.console import prepare, present, progress_line, say, search_line
-from cordon.models.errors import InputError, InputWarning, printable
+from cordon.support.errors import InputError, InputWarning, printable
 
 
 def init(

@@ -11,7 +11,7 @@ import typer
 
 from cordon.cli import options as o
 from cordon.cli.console import prepare, present, progress_line
-from cordon.models.errors import InputError
+from cordon.support.errors import InputError
 
 if TYPE_CHECKING:
     from cordon.experiments.runner import Workers

@@ -9,7 +9,7 @@ from cordon.formats.schema import KILOMETRES, KM_PER_HOUR, NetworkKeys
 from cordon.formats.sheets import Source, read_sheets
 from cordon.formats.table import find_table
 from cordon.formats.text import fault
-from cordon.models.errors import InputError
+from cordon.support.errors import InputError
 
 CONFIG_UNITS = {"length_unit": KILOMETRES, "speed_unit": KM_PER_HOUR}
 CONFIG_COLUMNS = {"length_unit": "longlength", "speed_unit": "speed"}

@@ -11,8 +11,8 @@ from cordon.formats.schema import KILOMETRES, KM_PER_HOUR, MINUTES, NetworkKeys
 from cordon.formats.sheets import Row, Source, read_sheets
 from cordon.formats.table import Table, find_table, missing_columns
 from cordon.formats.text import warn
-from cordon.models.errors import InputError, listing
-from cordon.models.values import Id
+from cordon.support.errors import InputError, listing
+from cordon.support.values import Id
 
 COLUMNS = {
     "link": "linkid link id edgeid edge linkno street road",

@@ -9,7 +9,7 @@ from cordon.formats.sheets import Source, read_sheets
 from cordon.formats.table import find_table, missing_columns, plain_name
 from cordon.formats.text import fault, parse_id, read_text
 from cordon.formats.tntp import is_tntp, read_tntp_nodes
-from cordon.models.errors import InputError
+from cordon.support.errors import InputError
 
 COLUMNS = {
     "node": "nodeid node id nodeno junction osmid n",

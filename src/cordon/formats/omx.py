@@ -9,9 +9,9 @@ import numpy as np
 from cordon.formats.records import TripRecord
 from cordon.formats.schema import DemandKeys
 from cordon.formats.text import blamed_on, check_file, parse_id, warn
-from cordon.models.errors import InputError, listing
-from cordon.models.limits import MAX_PAIRS, check_size
-from cordon.models.values import Floats, Id
+from cordon.support.errors import InputError, listing
+from cordon.support.limits import MAX_PAIRS, check_size
+from cordon.support.values import Floats, Id
 
 
 def read_omx(path: Path, keys: DemandKeys) -> list[TripRecord]:

@@ -16,10 +16,10 @@ from cordon.experiments.store import (
     versions,
     write_atomically,
 )
-from cordon.models.errors import InputError
 from cordon.models.problem import Problem
 from cordon.solvers.summary import Row, Summary
 from cordon.solvers.traffic import Traffic
+from cordon.support.errors import InputError
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 RESULT_NAMES = {"entries", "links", "points", "runs", "methods", "table2", "table3", "history"}

@@ -7,8 +7,8 @@ from pathlib import Path
 import pyomo.environ as pyo
 
 from cordon.experiments.store import usable_folder, write_atomically
-from cordon.models.errors import InputError
 from cordon.solvers.milp import linear_rows
+from cordon.support.errors import InputError
 
 
 def program_path(file: str | os.PathLike[str]) -> Path:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from cordon.formats.schema import NetworkKeys
 from cordon.formats.text import blamed_on, fault, warn
-from cordon.models.errors import InputError, listing
 from cordon.models.network import Network
-from cordon.models.values import Id
+from cordon.support.errors import InputError, listing
+from cordon.support.values import Id
 
 USUAL_ALPHA, USUAL_BETA = 0.15, 4.0
 

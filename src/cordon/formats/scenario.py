@@ -17,12 +17,12 @@ from cordon.formats.tntp import is_tntp, read_tntp_network
 from cordon.formats.trips import read_demand
 from cordon.models.cordon import Cordon, EntryLink, SideConstraint
 from cordon.models.demand import Demand
-from cordon.models.errors import InputError, listing
 from cordon.models.network import Network
 from cordon.models.problem import Problem
-from cordon.models.values import Id
 from cordon.solvers.calibration import observed_choice
 from cordon.solvers.equilibrium.precise import PreciseSolver
+from cordon.support.errors import InputError, listing
+from cordon.support.values import Id
 
 
 def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Problem:

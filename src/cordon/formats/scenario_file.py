@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from cordon.formats.schema import ScenarioKeys, first_fault
 from cordon.formats.text import read_text
-from cordon.models.errors import InputError, suggestion
+from cordon.support.errors import InputError, suggestion
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from cordon.formats.text import parse_id
-from cordon.models.errors import suggestion
-from cordon.models.limits import MAX_CHECKPOINTS
+from cordon.support.errors import suggestion
+from cordon.support.limits import MAX_CHECKPOINTS
 
 MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0}
 KILOMETRES = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 
 from cordon.formats.numbers import decimal_marks, written_number
 from cordon.formats.text import check_file, fault, parse_id, read_text
-from cordon.models.errors import InputError, listing
-from cordon.models.limits import MAX_FILE_BYTES
-from cordon.models.values import Id
+from cordon.support.errors import InputError, listing
+from cordon.support.limits import MAX_FILE_BYTES
+from cordon.support.values import Id
 
 HEADER_SEARCH = 50  # rows of title that may stand above a header
 WORKBOOKS = (".xlsx", ".xlsm")

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cordon.formats.sheets import Cell, Row, Sheet
-from cordon.models.errors import InputError, listing
-from cordon.models.values import Id
+from cordon.support.errors import InputError, listing
+from cordon.support.values import Id
 
 # For each column, its names as `plain_name` gives them. The first is preferred to the others.
 Columns = Mapping[str, str]

@@ -12,10 +12,10 @@ from cordon.formats.gmns import gmns_folder, member
 from cordon.formats.output import csv_text
 from cordon.formats.scenario_file import EXAMPLES, example_names
 from cordon.formats.text import check_file, parse_id
-from cordon.models.errors import InputError
 from cordon.models.network import LINK_COLUMNS
 from cordon.models.problem import Problem
-from cordon.models.values import Id
+from cordon.support.errors import InputError
+from cordon.support.values import Id
 
 TEMPLATE = """\
 # Paths are relative to this file. See what is read from them with: cordon check {name}

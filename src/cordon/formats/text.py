@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from cordon.models.errors import InputError, InputWarning, suggestion
-from cordon.models.limits import MAX_FILE_BYTES
-from cordon.models.values import Id
+from cordon.support.errors import InputError, InputWarning, suggestion
+from cordon.support.limits import MAX_FILE_BYTES
+from cordon.support.values import Id
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

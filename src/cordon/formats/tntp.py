@@ -10,9 +10,9 @@ from cordon.formats.records import LinkRecord, Nodes, Roads, TripRecord
 from cordon.formats.schema import NetworkKeys
 from cordon.formats.table import plain_name
 from cordon.formats.text import blamed_on, fault, parse_id, read_text, warn
-from cordon.models.errors import InputError
-from cordon.models.limits import MAX_LINKS, MAX_NODES, MAX_ZONES, check_size
-from cordon.models.values import Id
+from cordon.support.errors import InputError
+from cordon.support.limits import MAX_LINKS, MAX_NODES, MAX_ZONES, check_size
+from cordon.support.values import Id
 
 COLUMNS = ("initnode", "termnode", "capacity", "length", "freeflowtime", "b", "power")
 USUAL_COLUMNS = (*COLUMNS, "speed", "toll", "linktype")

@@ -13,8 +13,8 @@ from cordon.formats.table import find_table, missing_columns, plain_name
 from cordon.formats.text import blamed_on, fault, parse_id, warn
 from cordon.formats.tntp import is_tntp, read_tntp_trips
 from cordon.models.demand import Demand
-from cordon.models.errors import InputError, listing, suggestion
-from cordon.models.values import Id
+from cordon.support.errors import InputError, listing, suggestion
+from cordon.support.values import Id
 
 COLUMNS = {
     "origin": "origin ozoneid originzone originid originnode onodeid orig o from fromzone "

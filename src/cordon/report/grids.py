@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from cordon.experiments.reproduce import PRINTED_TABLE_3, SERVICE_RATES, Reproduction
 from cordon.experiments.sweep import Sweep
-from cordon.models.values import Floats
 from cordon.report.style import INK, axes, label, whole_ticks
+from cordon.support.values import Floats
 
 MOST_LABELS = 16  # along one side; beyond that, cells carry no text and ticks are thinned
 

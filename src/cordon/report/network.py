@@ -8,10 +8,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from cordon.models.values import Floats, Id
 from cordon.report.layout import positions
 from cordon.report.style import BLUE, GREY, INK, RED, axes, label, legend_above
 from cordon.solvers.traffic import EntryState, Traffic
+from cordon.support.values import Floats, Id
 
 PROTECTED = "#CFE6F5"
 NAMED_NODES = 40  # up to this many, nodes are drawn with their ids

@@ -1,6 +1,6 @@
 """The largest problem that is accepted. Each limit lies far above any public network."""
 
-from cordon.models.errors import InputError
+from cordon.support.errors import InputError
 
 MAX_NODES = 5_000_000
 MAX_LINKS = 10_000_000
