@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cordon.models.cordon import Cordon
-from cordon.models.demand import Demand
-from cordon.models.network import Network
-from cordon.models.problem import Problem
+from cordon.models.data.cordon import Cordon
+from cordon.models.data.demand import Demand
+from cordon.models.data.network import Network
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_counts
 from cordon.solvers.assignment import assign
 from cordon.support.limits import MAX_LINKS, MAX_ZONES, check_size

@@ -8,7 +8,7 @@ from typing import Any
 
 from cordon.experiments.methods import Heuristic, Options
 from cordon.experiments.runner import Job, RunData, Workers, run_jobs
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.solvers.summary import Row, Summary, Table, amount
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from cordon.experiments.methods import Options, solve
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import mean_wait, queue_length
 from cordon.solvers.enumeration import designs_by_cost
 from cordon.solvers.equilibrium.costs import with_queues, with_tolls

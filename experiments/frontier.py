@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from cordon.experiments.methods import Options, solve
 from cordon.experiments.result import Result
-from cordon.models.cordon import WAIT_TOLERANCE, SideConstraint
-from cordon.models.problem import Problem
+from cordon.models.data.cordon import WAIT_TOLERANCE, SideConstraint
+from cordon.models.data.problem import Problem
 from cordon.solvers.evaluator import Evaluator
 from cordon.solvers.record import Record
 from cordon.solvers.summary import Row, Summary, Table, amount

@@ -12,7 +12,7 @@ from cordon.experiments.result import Result, Status
 from cordon.heuristics.genetic import GaSettings, Generation, genetic_algorithm
 from cordon.heuristics.local_search import local_search
 from cordon.models.cuts import Cut
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.staffing import check_formulation
 from cordon.solvers.crossing import crossing_bound
 from cordon.solvers.diagnosis import explain_infeasibility

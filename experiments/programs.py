@@ -9,7 +9,7 @@ from cordon.experiments.methods import Options, conclude, search
 from cordon.experiments.result import Result
 from cordon.models.curves import enclose
 from cordon.models.cuts import crossing_cut
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import staffing_program

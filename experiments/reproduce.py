@@ -7,7 +7,7 @@ from typing import Any
 from cordon.experiments import findings
 from cordon.experiments.methods import Options
 from cordon.experiments.runner import Job, Workers, run_jobs
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.solvers.summary import Row, Summary, Table
 
 SERVICE_RATES = (2, 3, 4, 5)

@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.support.errors import InputError
 
 FORMAT_VERSION = 1

@@ -9,7 +9,7 @@ from typing import Any
 from cordon.experiments.methods import Options
 from cordon.experiments.result import PLAIN_KEYS
 from cordon.experiments.runner import Job, RunData, Workers, failed_run, run_jobs
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.solvers.summary import Row, Summary, Table
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size

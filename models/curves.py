@@ -15,9 +15,9 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from cordon.models.cordon import EntryLink
-from cordon.models.network import Network
-from cordon.models.problem import Problem
+from cordon.models.data.cordon import EntryLink
+from cordon.models.data.network import Network
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR, greatest_inflow, wait_and_slope
 from cordon.support.values import Floats, Ints
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
-from cordon.models.cordon import Cordon
+from cordon.models.data.cordon import Cordon
 from cordon.support.compiled import compiled
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_CHECKPOINTS, check_size

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from cordon.models.curves import Curves
 from cordon.models.cuts import INFLOW, PRICE, Cut
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.staffing import Model, design_model
 from cordon.support.values import Design
 

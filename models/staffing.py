@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 import pyomo.environ as pyo
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_counts
 from cordon.support.errors import InputError, suggestion
 

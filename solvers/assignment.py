@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.summary import Row, Summary, Table

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cordon.models.demand import Demand
-from cordon.models.network import Network
-from cordon.models.problem import Problem
+from cordon.models.data.demand import Demand
+from cordon.models.data.network import Network
+from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.support.errors import InputError
 

@@ -6,7 +6,7 @@ excess, the exact wait W* lies on the same side of w as the computed wait W does
 
 from typing import Literal, TypeAlias
 
-from cordon.models.cordon import Cordon
+from cordon.models.data.cordon import Cordon
 from cordon.models.queueing import wait_and_slope
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.costs import LinkCosts

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_counts
 from cordon.solvers.crossing import least_crossings
 from cordon.solvers.evaluation import evaluate_design

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cordon.models.cordon import Cordon
+from cordon.models.data.cordon import Cordon
 from cordon.solvers.crossing import least_crossings
 from cordon.solvers.evaluator import Evaluator
 from cordon.support.errors import InputError

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import greatest_inflow, wait_and_slope
 from cordon.solvers.certainty import Certainty, certainty
 from cordon.solvers.equilibrium.base import (

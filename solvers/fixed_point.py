@@ -7,7 +7,7 @@ traffic elsewhere. So the loop proves nothing about the bilevel optimum.
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_counts
 from cordon.models.staffing import design_of, nearest_design_program, staffing_program
 from cordon.solvers.evaluator import Evaluator, Verdict

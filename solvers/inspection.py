@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import greatest_inflow
 from cordon.solvers.crossing import least_crossings
 from cordon.solvers.equilibrium.base import Equilibrium

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.support.errors import printable
 
 Row = Mapping[str, Any]

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from cordon.formats.scenario import load
-from cordon.models.cordon import Cordon, EntryLink, SideConstraint
-from cordon.models.demand import Demand
-from cordon.models.network import Network
-from cordon.models.problem import Problem
+from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
+from cordon.models.data.demand import Demand
+from cordon.models.data.network import Network
+from cordon.models.data.problem import Problem
 
 ROOT = Path(__file__).parent.parent
 

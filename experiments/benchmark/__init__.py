@@ -9,7 +9,7 @@ from typing import Any
 
 from cordon.experiments.benchmark import equilibria, whole_runs
 from cordon.experiments.benchmark.timing import Load
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.solvers.summary import Row, Summary, Table
 from cordon.support.errors import InputError, InputWarning, suggestion
 

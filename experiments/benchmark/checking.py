@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import mean_wait
 from cordon.support.errors import InputError
 from cordon.support.values import Floats

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.support.values import Floats
 
 MOST_ITERATIONS = 1500

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias, TypeVar
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 
 Load: TypeAlias = Callable[[str, Mapping[str, Any]], Problem]
 Value = TypeVar("Value")

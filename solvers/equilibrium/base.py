@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.costs import LinkCosts, road_costs, road_integrals
 from cordon.solvers.equilibrium.graph import index_problem
 from cordon.solvers.equilibrium.logit import choice_excess, choice_objective

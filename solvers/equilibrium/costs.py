@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.network import Network
-from cordon.models.problem import Problem
+from cordon.models.data.network import Network
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import greatest_inflow, wait_and_slope
 from cordon.support.compiled import compiled
 from cordon.support.values import Floats, Ints

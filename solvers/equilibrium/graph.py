@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.support.values import Floats, Ints
 
 # Unsigned indices spare compiled code the check for a negative one.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import DEFAULT_GAP, Equilibrium, EquilibriumSolver, total_time
 from cordon.solvers.equilibrium.costs import LinkCosts, line_search, update_costs
 from cordon.solvers.equilibrium.graph import Graph, Pairs

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium import search
 from cordon.solvers.equilibrium.base import DEFAULT_GAP, Equilibrium, EquilibriumSolver, total_time
 from cordon.solvers.equilibrium.choice import log_change, marginal_costs

@@ -2,8 +2,8 @@
 
 import math
 
-from cordon.models.cordon import Cordon, EntryLink
-from cordon.models.problem import Problem
+from cordon.models.data.cordon import Cordon, EntryLink
+from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR, least_checkpoints
 from cordon.solvers.evaluator import Evaluator
 

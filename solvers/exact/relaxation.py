@@ -13,7 +13,7 @@ from pyomo.common.collections import ComponentMap
 
 from cordon.models.curves import Curves
 from cordon.models.cuts import COUNT, REVENUE
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.models.single_level import relaxed_model
 from cordon.solvers.exact.certificates import Certificate
 from cordon.solvers.exact.pool import PRICED, ROAD, Pool

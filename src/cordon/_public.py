@@ -27,10 +27,10 @@ from cordon.formats.output import save
 from cordon.formats.scenario import load
 from cordon.formats.templates import save_scenario
 from cordon.heuristics.genetic import GaSettings
-from cordon.models.cordon import Cordon, EntryLink, SideConstraint
-from cordon.models.demand import Demand
-from cordon.models.network import Network
-from cordon.models.problem import Problem
+from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
+from cordon.models.data.demand import Demand
+from cordon.models.data.network import Network
+from cordon.models.data.problem import Problem
 from cordon.solvers.assignment import Assignment
 from cordon.solvers.calibration import observed_choice
 from cordon.solvers.equilibrium.msa import MsaSettings

@@ -16,7 +16,7 @@ from cordon.experiments.runner import Workers
 from cordon.formats.programs import program_path, write_program
 from cordon.formats.scenario import load
 from cordon.heuristics.genetic import GaSettings
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.solvers import assignment
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings

@@ -17,7 +17,7 @@ from cordon.cli.options import overrides
 from cordon.support.errors import InputWarning, printable
 
 if TYPE_CHECKING:
-    from cordon.models.problem import Problem
+    from cordon.models.data.problem import Problem
     from cordon.solvers.record import Progress
     from cordon.solvers.summary import Summary
 

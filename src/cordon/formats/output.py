@@ -16,7 +16,7 @@ from cordon.experiments.store import (
     versions,
     write_atomically,
 )
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.solvers.summary import Row, Summary
 from cordon.solvers.traffic import Traffic
 from cordon.support.errors import InputError

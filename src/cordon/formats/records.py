@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cordon.formats.schema import NetworkKeys
 from cordon.formats.text import blamed_on, fault, warn
-from cordon.models.network import Network
+from cordon.models.data.network import Network
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 

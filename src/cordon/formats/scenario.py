@@ -15,10 +15,10 @@ from cordon.formats.sheets import Source
 from cordon.formats.text import blamed_on, collected_warnings, warn
 from cordon.formats.tntp import is_tntp, read_tntp_network
 from cordon.formats.trips import read_demand
-from cordon.models.cordon import Cordon, EntryLink, SideConstraint
-from cordon.models.demand import Demand
-from cordon.models.network import Network
-from cordon.models.problem import Problem
+from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
+from cordon.models.data.demand import Demand
+from cordon.models.data.network import Network
+from cordon.models.data.problem import Problem
 from cordon.solvers.calibration import observed_choice
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.support.errors import InputError, listing

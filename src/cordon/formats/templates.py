@@ -12,8 +12,8 @@ from cordon.formats.gmns import gmns_folder, member
 from cordon.formats.output import csv_text
 from cordon.formats.scenario_file import EXAMPLES, example_names
 from cordon.formats.text import check_file, parse_id
-from cordon.models.network import LINK_COLUMNS
-from cordon.models.problem import Problem
+from cordon.models.data.network import LINK_COLUMNS
+from cordon.models.data.problem import Problem
 from cordon.support.errors import InputError
 from cordon.support.values import Id
 

@@ -12,7 +12,7 @@ from cordon.formats.sheets import Row, Sheet, Source, read_sheets
 from cordon.formats.table import find_table, missing_columns, plain_name
 from cordon.formats.text import blamed_on, fault, parse_id, warn
 from cordon.formats.tntp import is_tntp, read_tntp_trips
-from cordon.models.demand import Demand
+from cordon.models.data.demand import Demand
 from cordon.support.errors import InputError, listing, suggestion
 from cordon.support.values import Id
 

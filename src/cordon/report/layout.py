@@ -4,7 +4,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from cordon.models.problem import Problem
+from cordon.models.data.problem import Problem
 from cordon.support.values import Floats, Id
 
 MOST_PLACED = 250  # nodes that are laid out when there are no coordinates

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from cordon.models.cordon import Cordon, SideConstraint
-from cordon.models.demand import Demand
-from cordon.models.network import LINK_COLUMNS, Network
+from cordon.models.data.cordon import Cordon, SideConstraint
+from cordon.models.data.demand import Demand
+from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Floats, Ints, assign_fields
 

@@ -11,7 +11,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
-from cordon.models.network import Network, plain_ids
+from cordon.models.data.network import Network, plain_ids
 from cordon.support.errors import InputError, listing, suggestion
 from cordon.support.limits import MAX_CHECKPOINTS, check_size
 from cordon.support.values import Design, Id, assign_fields, number, whole_number

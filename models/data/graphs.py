@@ -15,7 +15,7 @@ from typing import Any
 
 import networkx as nx
 
-from cordon.models.network import LINK_COLUMNS, Network
+from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.support.errors import InputError, InputWarning
 from cordon.support.values import Id
 

@@ -107,14 +107,14 @@ class Network:
 
     @staticmethod
     def from_networkx(graph: nx.Graph) -> Network:
-        """The network of a NetworkX graph; see `cordon.models.graphs` for the attributes."""
-        from cordon.models.graphs import from_networkx
+        """The network of a NetworkX graph; see `cordon.models.data.graphs` for the attributes."""
+        from cordon.models.data.graphs import from_networkx
 
         return from_networkx(graph)
 
     def to_networkx(self) -> nx.MultiDiGraph:
         """A multigraph, keyed by link id, that `from_networkx` turns back into this network."""
-        from cordon.models.graphs import to_networkx
+        from cordon.models.data.graphs import to_networkx
 
         return to_networkx(self)
 

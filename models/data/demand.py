@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cordon.models.network import plain_ids
+from cordon.models.data.network import plain_ids
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_PAIRS, MAX_ZONES, check_size
 from cordon.support.values import Floats, Id, assign_fields, column, number

@@ -1,0 +1,1 @@
+"""The immutable types that state a problem."""
