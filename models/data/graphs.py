@@ -1,4 +1,4 @@
-"""Networks from and to NetworkX graphs.
+"""The links and nodes of a NetworkX graph.
 
 An edge may have the attributes `free_flow_time` (min), `capacity` (veh/h), `alpha`, `beta`,
 `fixed_time` and `link` (its id). A node may have `x`, `y` and `centroid`. An edge of an OSMnx graph
@@ -15,7 +15,6 @@ from typing import Any
 
 import networkx as nx
 
-from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.support.errors import InputError, InputWarning
 from cordon.support.values import Id
 
@@ -31,19 +30,8 @@ MINOR_ROAD = (30.0, 600.0, 1)
 KM_PER_MILE = 1.609344
 
 
-def to_networkx(network: Network) -> nx.MultiDiGraph:
-    graph = nx.MultiDiGraph()
-    for node in network.nodes:
-        point = dict(zip("xy", network.coordinates.get(node, ()), strict=False))
-        graph.add_node(node, centroid=node in network.centroids, **point)
-    for position, link in enumerate(network.link_ids):
-        values = {name: float(getattr(network, name)[position]) for name in LINK_COLUMNS}
-        ends = (network.tails[position], network.heads[position])
-        graph.add_edge(*ends, key=link, link=link, position=position, **values)
-    return graph
-
-
-def from_networkx(graph: nx.Graph) -> Network:
+def network_arguments(graph: nx.Graph) -> tuple[Any, ...]:
+    """What `Network` takes, in its order."""
     edges = list((graph if graph.is_directed() else graph.to_directed()).edges(data=True))
     if all("position" in data for *_, data in edges):
         edges.sort(key=lambda edge: edge[2]["position"])
@@ -55,7 +43,7 @@ def from_networkx(graph: nx.Graph) -> Network:
         warnings.warn(message, InputWarning, stacklevel=3)
     named = graph.is_directed() and all("link" in data for *_, data in edges)
     nodes = graph.nodes(data=True)
-    return Network(
+    return (
         [tail for tail, _, _ in edges],
         [head for _, head, _ in edges],
         times,

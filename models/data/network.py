@@ -108,15 +108,23 @@ class Network:
     @staticmethod
     def from_networkx(graph: nx.Graph) -> Network:
         """The network of a NetworkX graph; see `cordon.models.data.graphs` for the attributes."""
-        from cordon.models.data.graphs import from_networkx
+        from cordon.models.data.graphs import network_arguments
 
-        return from_networkx(graph)
+        return Network(*network_arguments(graph))
 
     def to_networkx(self) -> nx.MultiDiGraph:
         """A multigraph, keyed by link id, that `from_networkx` turns back into this network."""
-        from cordon.models.data.graphs import to_networkx
+        import networkx as nx
 
-        return to_networkx(self)
+        graph = nx.MultiDiGraph()
+        for node in self.nodes:
+            point = dict(zip("xy", self.coordinates.get(node, ()), strict=False))
+            graph.add_node(node, centroid=node in self.centroids, **point)
+        for position, link in enumerate(self.link_ids):
+            values = {name: float(getattr(self, name)[position]) for name in LINK_COLUMNS}
+            ends = (self.tails[position], self.heads[position])
+            graph.add_edge(*ends, key=link, link=link, position=position, **values)
+        return graph
 
     def __reduce__(self) -> tuple[Any, ...]:
         columns = (getattr(self, name) for name in LINK_COLUMNS)
