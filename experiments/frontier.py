@@ -12,8 +12,8 @@ from cordon.experiments.methods import Options, solve
 from cordon.experiments.result import Result
 from cordon.models.data.cordon import WAIT_TOLERANCE, SideConstraint
 from cordon.models.data.problem import Problem
-from cordon.solvers.evaluator import Evaluator
-from cordon.solvers.record import Record
+from cordon.solvers.judging.evaluator import Evaluator
+from cordon.solvers.judging.record import Record
 from cordon.solvers.summary import Row, Summary, Table, amount
 from cordon.support.values import Design, number
 

@@ -14,17 +14,17 @@ from cordon.heuristics.local_search import local_search
 from cordon.models.cuts import Cut
 from cordon.models.data.problem import Problem
 from cordon.models.staffing import check_formulation
-from cordon.solvers.crossing import crossing_bound
 from cordon.solvers.diagnosis import explain_infeasibility
-from cordon.solvers.enumeration import check_enumerable, enumerate_designs
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.evaluation import evaluate_design
-from cordon.solvers.evaluator import Evaluator, check_equilibrium
 from cordon.solvers.exact.branch_and_cut import branch_and_cut
+from cordon.solvers.exact.enumeration import check_enumerable, enumerate_designs
 from cordon.solvers.exact.outer_approximation import outer_approximation
 from cordon.solvers.fixed_point import Round, fixed_point
+from cordon.solvers.judging.crossing import crossing_bound
+from cordon.solvers.judging.evaluator import Evaluator, check_equilibrium
+from cordon.solvers.judging.record import Progress, Record, Stop
 from cordon.solvers.milp import SolverError, available_solver
-from cordon.solvers.record import Progress, Record, Stop
 from cordon.support.errors import InputError, suggestion
 from cordon.support.interrupts import faithful_interrupts
 from cordon.support.values import Design, assign_fields, number, whole_number

@@ -13,10 +13,10 @@ from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import staffing_program
-from cordon.solvers.crossing import least_crossings
-from cordon.solvers.evaluator import Evaluator
 from cordon.solvers.exact.ranges import open_budget, useful_counts
-from cordon.solvers.record import Progress
+from cordon.solvers.judging.crossing import least_crossings
+from cordon.solvers.judging.evaluator import Evaluator
+from cordon.solvers.judging.record import Progress
 
 
 def first_staffing_program(problem: Problem, formulation: str) -> pyo.ConcreteModel:

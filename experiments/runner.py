@@ -16,7 +16,7 @@ from cordon.experiments.methods import Options, solve
 from cordon.experiments.result import PLAIN_KEYS
 from cordon.experiments.store import RunStore
 from cordon.models.data.problem import Problem
-from cordon.solvers.evaluator import Evaluator
+from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.errors import InputError
 from cordon.support.values import whole_number
 

@@ -8,7 +8,7 @@ from cordon.experiments.methods import Options, solve
 from cordon.experiments.result import Result
 from cordon.models.data.problem import Problem
 from cordon.solvers.evaluation import Evaluation, evaluate_design
-from cordon.solvers.record import Progress, Record
+from cordon.solvers.judging.record import Progress, Record
 from cordon.solvers.summary import Row, Summary, Table, amount
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.solvers.evaluator import Evaluator
+from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.errors import InputError
 from cordon.support.values import Design, assign_fields, number, whole_number
 

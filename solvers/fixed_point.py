@@ -10,7 +10,7 @@ from typing import NamedTuple
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_counts
 from cordon.models.staffing import design_of, nearest_design_program, staffing_program
-from cordon.solvers.evaluator import Evaluator, Verdict
+from cordon.solvers.judging.evaluator import Evaluator, Verdict
 from cordon.solvers.milp import solve_milp
 from cordon.support.values import Design
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import greatest_inflow
-from cordon.solvers.crossing import least_crossings
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.logit import chosen_trips
 from cordon.solvers.equilibrium.precise import PreciseSolver
+from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.summary import Row, Summary, Table
 from cordon.support.errors import listing
 from cordon.support.values import Id

@@ -18,7 +18,7 @@ from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.equilibrium.precise import PreciseSolver
-from cordon.solvers.evaluator import Evaluator
+from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.summary import Row
 from cordon.support.compiled import clock
 from cordon.support.values import Design

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 from cordon.models.curves import enclose
 from cordon.models.cuts import Cut
-from cordon.solvers.evaluator import Evaluator
 from cordon.solvers.exact.pool import Pool
 from cordon.solvers.exact.ranges import least_budget, open_budget, useful_counts
 from cordon.solvers.exact.relaxation import Matrix
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.exact.tree import Tree
+from cordon.solvers.judging.evaluator import Evaluator
 
 
 def branch_and_cut(

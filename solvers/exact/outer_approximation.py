@@ -9,11 +9,11 @@ import pyomo.environ as pyo
 from cordon.models.curves import enclose
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import design_of
-from cordon.solvers.evaluator import Evaluator
 from cordon.solvers.exact.ranges import least_budget, open_budget, useful_counts
 from cordon.solvers.exact.separation import Separator
+from cordon.solvers.judging.evaluator import Evaluator
+from cordon.solvers.judging.record import Stop
 from cordon.solvers.milp import solve_milp
-from cordon.solvers.record import Stop
 
 LARGEST_CUT = 1e6  # larger ones strain the MILP solver, and any cut may be left out
 BOUND_TOLERANCE = 1e-6  # the MILP solver's bound is trusted to this

@@ -5,7 +5,7 @@ import math
 from cordon.models.data.cordon import Cordon, EntryLink
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR, least_checkpoints
-from cordon.solvers.evaluator import Evaluator
+from cordon.solvers.judging.evaluator import Evaluator
 
 NO_WAIT = 1e-13  # minutes: below the rounding error of a trip's time
 

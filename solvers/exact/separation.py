@@ -8,12 +8,12 @@ import numpy as np
 from cordon.models.curves import priced_growth
 from cordon.models.cuts import Cut, crossing_cut, dual_cut, primal_cut
 from cordon.models.queueing import MINUTES_PER_HOUR
-from cordon.solvers.crossing import least_crossings
 from cordon.solvers.equilibrium.base import ROUNDING, Equilibrium, NoRouteError
 from cordon.solvers.equilibrium.costs import LinkCosts, road_integrals, with_tolls
 from cordon.solvers.equilibrium.logit import choice_objective
 from cordon.solvers.equilibrium.precise import PreciseSolver
-from cordon.solvers.evaluator import Evaluator
+from cordon.solvers.judging.crossing import least_crossings
+from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.values import Bools, Floats
 
 SEED_TOLLS = (1.0, 0.0, 0.5, 1.5, 3.0, 10.0)  # times the wait limits

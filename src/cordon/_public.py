@@ -32,8 +32,8 @@ from cordon.models.data.demand import Demand
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
 from cordon.solvers.assignment import Assignment
-from cordon.solvers.calibration import observed_choice
+from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.evaluation import Evaluation
-from cordon.solvers.evaluator import Evaluator, Verdict
+from cordon.solvers.judging.evaluator import Evaluator, Verdict
 from cordon.support.errors import InputError, InputWarning

@@ -22,7 +22,7 @@ from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.evaluation import Evaluation, evaluate_design
 from cordon.solvers.inspection import Inspection, inspect
-from cordon.solvers.record import Progress, Record
+from cordon.solvers.judging.record import Progress, Record
 from cordon.support.errors import InputError
 
 Path: TypeAlias = str | os.PathLike[str]

@@ -18,7 +18,7 @@ from cordon.support.errors import InputWarning, printable
 
 if TYPE_CHECKING:
     from cordon.models.data.problem import Problem
-    from cordon.solvers.record import Progress
+    from cordon.solvers.judging.record import Progress
     from cordon.solvers.summary import Summary
 
 LOG_INTERVAL = 5.0  # seconds between progress lines where there is no terminal to redraw
@@ -84,7 +84,7 @@ def progress_line() -> Iterator[Callable[[str], None]]:
 
 
 def search_line(progress: Progress) -> str:
-    from cordon.solvers.record import relative_gap
+    from cordon.solvers.judging.record import relative_gap
 
     seconds, evaluations, cost, bound = progress
     gap = relative_gap(cost, bound)

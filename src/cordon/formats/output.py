@@ -17,8 +17,8 @@ from cordon.experiments.store import (
     write_atomically,
 )
 from cordon.models.data.problem import Problem
+from cordon.solvers.judging.traffic import Traffic
 from cordon.solvers.summary import Row, Summary
-from cordon.solvers.traffic import Traffic
 from cordon.support.errors import InputError
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

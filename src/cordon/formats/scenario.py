@@ -19,7 +19,7 @@ from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
-from cordon.solvers.calibration import observed_choice
+from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id

@@ -22,7 +22,7 @@ from cordon.report.style import (
     legend_above,
     whole_ticks,
 )
-from cordon.solvers.traffic import Traffic
+from cordon.solvers.judging.traffic import Traffic
 
 
 def plot_waits(result: Traffic, ax: Axes | None = None) -> Axes:

@@ -10,7 +10,7 @@ from matplotlib.patches import FancyArrowPatch
 
 from cordon.report.layout import positions
 from cordon.report.style import BLUE, GREY, INK, RED, axes, label, legend_above
-from cordon.solvers.traffic import EntryState, Traffic
+from cordon.solvers.judging.traffic import EntryState, Traffic
 from cordon.support.values import Floats, Id
 
 PROTECTED = "#CFE6F5"

@@ -19,8 +19,8 @@ from cordon.experiments.result import Result
 from cordon.experiments.store import describe, to_json, versions
 from cordon.experiments.sweep import Sweep
 from cordon.experiments.verify import Verification
+from cordon.solvers.judging.traffic import Traffic
 from cordon.solvers.summary import Summary, html_table
-from cordon.solvers.traffic import Traffic
 
 WIDTH = 9.0  # inches
 

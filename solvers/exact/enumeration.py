@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cordon.models.data.cordon import Cordon
-from cordon.solvers.crossing import least_crossings
-from cordon.solvers.evaluator import Evaluator
+from cordon.solvers.judging.crossing import least_crossings
+from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.errors import InputError
 from cordon.support.values import Design
 

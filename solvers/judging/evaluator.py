@@ -9,7 +9,6 @@ import numpy as np
 
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import greatest_inflow, wait_and_slope
-from cordon.solvers.certainty import Certainty, certainty
 from cordon.solvers.equilibrium.base import (
     DEFAULT_GAP,
     Equilibrium,
@@ -19,7 +18,8 @@ from cordon.solvers.equilibrium.base import (
 from cordon.solvers.equilibrium.costs import LinkCosts, with_queues
 from cordon.solvers.equilibrium.msa import MsaSettings, MsaSolver
 from cordon.solvers.equilibrium.precise import PreciseSolver
-from cordon.solvers.record import Record
+from cordon.solvers.judging.certainty import Certainty, certainty
+from cordon.solvers.judging.record import Record
 from cordon.support.errors import InputError, suggestion
 from cordon.support.values import Design, Floats
 

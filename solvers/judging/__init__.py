@@ -1,0 +1,1 @@
+"""Whether one design is feasible, by its own equilibrium."""
