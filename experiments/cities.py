@@ -10,7 +10,7 @@ from cordon.models.data.demand import Demand
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_counts
-from cordon.solvers.assignment import assign
+from cordon.questions.assign import assign
 from cordon.support.limits import MAX_LINKS, MAX_ZONES, check_size
 from cordon.support.values import whole_number
 

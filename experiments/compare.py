@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from statistics import NormalDist, fmean, median
 from typing import Any
 
-from cordon.experiments.methods import Heuristic, Options
+from cordon.display.summary import Row, Summary, Table, amount
 from cordon.experiments.runner import Job, RunData, Workers, run_jobs
 from cordon.models.data.problem import Problem
-from cordon.solvers.summary import Row, Summary, Table, amount
+from cordon.questions.solve import Heuristic, Options
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
 from cordon.support.values import whole_number

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from cordon.experiments.methods import Options, solve
+from cordon.display.summary import Row
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import mean_wait, queue_length
+from cordon.questions.evaluate import evaluate_design
+from cordon.questions.solve import Options, solve
 from cordon.solvers.equilibrium.costs import with_queues, with_tolls
 from cordon.solvers.equilibrium.msa import MsaSettings
-from cordon.solvers.evaluation import evaluate_design
 from cordon.solvers.exact.enumeration import designs_by_cost
 from cordon.solvers.judging.evaluator import Evaluator
-from cordon.solvers.summary import Row
 from cordon.support.values import Design
 
 # Table 2 as printed.

@@ -8,13 +8,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from cordon.experiments.methods import Options, solve
-from cordon.experiments.result import Result
+from cordon.display.summary import Row, Summary, Table, amount
 from cordon.models.data.cordon import WAIT_TOLERANCE, SideConstraint
 from cordon.models.data.problem import Problem
+from cordon.questions.result import Result
+from cordon.questions.solve import Options, solve
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
-from cordon.solvers.summary import Row, Summary, Table, amount
 from cordon.support.values import Design, number
 
 LONGEST_WAIT = 60.0  # minutes; where the frontier starts

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cordon.display.summary import Row, Summary, Table
 from cordon.experiments import findings
-from cordon.experiments.methods import Options
 from cordon.experiments.runner import Job, Workers, run_jobs
 from cordon.models.data.problem import Problem
-from cordon.solvers.summary import Row, Summary, Table
+from cordon.questions.solve import Options
 
 SERVICE_RATES = (2, 3, 4, 5)
 PRINTED_TABLE_3 = {

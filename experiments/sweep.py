@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cordon.experiments.methods import Options
-from cordon.experiments.result import PLAIN_KEYS
+from cordon.display.summary import Row, Summary, Table
 from cordon.experiments.runner import Job, RunData, Workers, failed_run, run_jobs
 from cordon.models.data.problem import Problem
-from cordon.solvers.summary import Row, Summary, Table
+from cordon.questions.result import PLAIN_KEYS
+from cordon.questions.solve import Options
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
 

@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from cordon.display.summary import Row, Summary, Table
 from cordon.experiments.benchmark import equilibria, whole_runs
 from cordon.experiments.benchmark.timing import Load
 from cordon.models.data.problem import Problem
-from cordon.solvers.summary import Row, Summary, Table
 from cordon.support.errors import InputError, InputWarning, suggestion
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from cordon.display.summary import Row
 from cordon.experiments.benchmark import peers
 from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.timing import Load, best_time, rounded
@@ -19,7 +20,6 @@ from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.judging.evaluator import Evaluator
-from cordon.solvers.summary import Row
 from cordon.support.compiled import clock
 from cordon.support.values import Design
 

@@ -5,11 +5,11 @@ import sys
 from collections.abc import Iterator
 from functools import partial
 
+from cordon.display.summary import Row
 from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.equilibria import CHOICE
 from cordon.experiments.benchmark.timing import Load, best_time, rounded
-from cordon.experiments.methods import Options, solve
-from cordon.solvers.summary import Row
+from cordon.questions.solve import Options, solve
 
 SCENARIOS = (
     "nguyen-dupuis", "sioux-falls-5", "sioux-falls-6", "sioux-falls-8", "anaheim-11", "anaheim-29",

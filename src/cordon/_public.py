@@ -18,11 +18,9 @@ from cordon.experiments.cities import grid_city, ring_city
 from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
 from cordon.experiments.reproduce import Reproduction
-from cordon.experiments.result import Result
 from cordon.experiments.runner import Workers
 from cordon.experiments.store import read_result
 from cordon.experiments.sweep import Sweep
-from cordon.experiments.verify import Verification
 from cordon.formats.output import save
 from cordon.formats.scenario import load
 from cordon.formats.templates import save_scenario
@@ -31,9 +29,11 @@ from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
-from cordon.solvers.assignment import Assignment
+from cordon.questions.assign import Assignment
+from cordon.questions.evaluate import Evaluation
+from cordon.questions.result import Result
+from cordon.questions.verify import Verification
 from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.solvers.equilibrium.msa import MsaSettings
-from cordon.solvers.evaluation import Evaluation
 from cordon.solvers.judging.evaluator import Evaluator, Verdict
 from cordon.support.errors import InputError, InputWarning

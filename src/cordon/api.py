@@ -6,22 +6,23 @@ from typing import Any, TypeAlias
 
 from cordon.experiments import compare as comparing
 from cordon.experiments import frontier as trading_off
-from cordon.experiments import methods, programs
 from cordon.experiments import reproduce as reproducing
 from cordon.experiments import sweep as sweeping
-from cordon.experiments import verify as verifying
-from cordon.experiments.methods import Heuristic, Options
-from cordon.experiments.result import Result
 from cordon.experiments.runner import Workers
 from cordon.formats.programs import program_path, write_program
 from cordon.formats.scenario import load
 from cordon.heuristics.genetic import GaSettings
 from cordon.models.data.problem import Problem
-from cordon.solvers import assignment
+from cordon.questions import assign as assignment
+from cordon.questions import export as exporting
+from cordon.questions import solve as solving
+from cordon.questions import verify as verifying
+from cordon.questions.check import Inspection, inspect
+from cordon.questions.evaluate import Evaluation, evaluate_design
+from cordon.questions.result import Result
+from cordon.questions.solve import Heuristic, Options
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings
-from cordon.solvers.evaluation import Evaluation, evaluate_design
-from cordon.solvers.inspection import Inspection, inspect
 from cordon.solvers.judging.record import Progress, Record
 from cordon.support.errors import InputError
 
@@ -72,7 +73,7 @@ def solve(
     limits = {"time_limit": time_limit, "gap": gap, "all_optimal": all_optimal}
     tools = {"solver": solver, "formulation": formulation, "threads": threads}
     options = _options(method, equilibrium, seed=seed, **limits, **tools)
-    return methods.solve(_problem(scenario), options, on_progress)
+    return solving.solve(_problem(scenario), options, on_progress)
 
 
 def evaluate(
@@ -188,8 +189,8 @@ def export(
         raise InputError(f"The model is single-level or staffing, not {model!r}.")
     path, problem = program_path(file), _problem(scenario)
     if model == "staffing":
-        write_program(programs.first_staffing_program(problem, formulation), path)
+        write_program(exporting.first_staffing_program(problem, formulation), path)
         return None
-    program, result = programs.proof_model(problem, Options(time_limit=time_limit), on_progress)
+    program, result = exporting.proof_model(problem, Options(time_limit=time_limit), on_progress)
     write_program(program, path)
     return result

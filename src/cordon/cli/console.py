@@ -17,9 +17,9 @@ from cordon.cli.options import overrides
 from cordon.support.errors import InputWarning, printable
 
 if TYPE_CHECKING:
+    from cordon.display.summary import Summary
     from cordon.models.data.problem import Problem
     from cordon.solvers.judging.record import Progress
-    from cordon.solvers.summary import Summary
 
 LOG_INTERVAL = 5.0  # seconds between progress lines where there is no terminal to redraw
 
@@ -32,8 +32,8 @@ def prepare(scenario: str, settings: list[str] | None, out: Path | None = None) 
     """Load the problem, and refuse an unusable output folder before any work is done."""
     from cordon.formats.output import output_folder
     from cordon.formats.scenario import load
+    from cordon.questions.check import free_flow_trip_time, unit_warnings
     from cordon.solvers.equilibrium.precise import PreciseSolver
-    from cordon.solvers.inspection import free_flow_trip_time, unit_warnings
 
     problem = load(scenario, overrides(settings))
     if out is not None:

@@ -26,13 +26,13 @@ def solve(
     out: o.Out = None,
 ) -> None:
     """Find the cheapest design that meets every wait limit."""
-    from cordon.experiments import methods
+    from cordon.questions import solve as solving
 
     limits = (time_limit, gap, seed, all_optimal)
-    options = methods.Options(method, equilibrium, *limits, solver, formulation, threads)
+    options = solving.Options(method, equilibrium, *limits, solver, formulation, threads)
     problem = prepare(scenario, settings, out)
     with progress_line() as show:
-        result = methods.solve(problem, options, lambda progress: show(search_line(progress)))
+        result = solving.solve(problem, options, lambda progress: show(search_line(progress)))
     present(result, as_json, out, result.stopped)
     raise typer.Exit(1 if result.design is None else 0)
 
@@ -80,7 +80,7 @@ def assign(
     out: o.Out = None,
 ) -> None:
     """Solve the traffic equilibrium without checkpoints."""
-    from cordon.solvers import assignment
+    from cordon.questions import assign as assignment
 
     problem = prepare(scenario, settings, out)
     with progress_line() as show:

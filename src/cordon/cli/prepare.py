@@ -41,7 +41,7 @@ def _announce(path: Path) -> None:
 def check(scenario: o.Scenario, settings: o.Set = None, as_json: o.Json = False) -> None:
     """Show what is read from a scenario, and what looks wrong."""
     from cordon.formats.scenario import load
-    from cordon.solvers.inspection import inspect
+    from cordon.questions.check import inspect
 
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the result lists them
         result = inspect(load(scenario, o.overrides(settings)))

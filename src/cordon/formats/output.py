@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from cordon.display.summary import Row, Summary
 from cordon.experiments.store import (
     FORMAT_VERSION,
     describe,
@@ -18,7 +19,6 @@ from cordon.experiments.store import (
 )
 from cordon.models.data.problem import Problem
 from cordon.solvers.judging.traffic import Traffic
-from cordon.solvers.summary import Row, Summary
 from cordon.support.errors import InputError
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -8,7 +8,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
-from cordon.experiments.result import Result
+from cordon.questions.result import Result
 from cordon.report.style import (
     BLUE,
     GREEN,

@@ -12,15 +12,15 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from cordon import report
+from cordon.display.summary import Summary, html_table
 from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
 from cordon.experiments.reproduce import Reproduction
-from cordon.experiments.result import Result
 from cordon.experiments.store import describe, to_json, versions
 from cordon.experiments.sweep import Sweep
-from cordon.experiments.verify import Verification
+from cordon.questions.result import Result
+from cordon.questions.verify import Verification
 from cordon.solvers.judging.traffic import Traffic
-from cordon.solvers.summary import Summary, html_table
 
 WIDTH = 9.0  # inches
 

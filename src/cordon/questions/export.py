@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 import pyomo.environ as pyo
 
-from cordon.experiments.methods import Options, conclude, search
-from cordon.experiments.result import Result
 from cordon.models.curves import enclose
 from cordon.models.cuts import crossing_cut
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import staffing_program
+from cordon.questions.result import Result
+from cordon.questions.solve import Options, conclude, search
 from cordon.solvers.exact.ranges import open_budget, useful_counts
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator

@@ -6,7 +6,7 @@ import numpy as np
 
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_counts
-from cordon.solvers.evaluation import evaluate_design
+from cordon.questions.evaluate import evaluate_design
 from cordon.solvers.fixed_point import nearest_design
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator

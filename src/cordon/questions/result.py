@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from cordon.display.summary import Row, Summary, Table, amount
 from cordon.heuristics.genetic import Generation
 from cordon.solvers.fixed_point import Round
 from cordon.solvers.judging.evaluator import Verdict
 from cordon.solvers.judging.record import Progress, relative_gap
 from cordon.solvers.judging.traffic import Traffic
-from cordon.solvers.summary import Row, Summary, Table, amount
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PLAIN_KEYS = (

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from cordon.display.summary import Row, Summary, Table
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import greatest_inflow
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.logit import chosen_trips
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.judging.crossing import least_crossings
-from cordon.solvers.summary import Row, Summary, Table
 from cordon.support.errors import listing
 from cordon.support.values import Id
 

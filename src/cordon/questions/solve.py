@@ -8,15 +8,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from cordon.experiments.result import Result, Status
 from cordon.heuristics.genetic import GaSettings, Generation, genetic_algorithm
 from cordon.heuristics.local_search import local_search
 from cordon.models.cuts import Cut
 from cordon.models.data.problem import Problem
 from cordon.models.staffing import check_formulation
-from cordon.solvers.diagnosis import explain_infeasibility
+from cordon.questions.diagnosis import explain_infeasibility
+from cordon.questions.evaluate import evaluate_design
+from cordon.questions.result import Result, Status
 from cordon.solvers.equilibrium.msa import MsaSettings
-from cordon.solvers.evaluation import evaluate_design
 from cordon.solvers.exact.branch_and_cut import branch_and_cut
 from cordon.solvers.exact.enumeration import check_enumerable, enumerate_designs
 from cordon.solvers.exact.outer_approximation import outer_approximation

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cordon.experiments.methods import Options, solve
-from cordon.experiments.result import Result
+from cordon.display.summary import Row, Summary, Table, amount
 from cordon.models.data.problem import Problem
-from cordon.solvers.evaluation import Evaluation, evaluate_design
+from cordon.questions.evaluate import Evaluation, evaluate_design
+from cordon.questions.result import Result
+from cordon.questions.solve import Options, solve
 from cordon.solvers.judging.record import Progress, Record
-from cordon.solvers.summary import Row, Summary, Table, amount
 
 
 @dataclass(frozen=True, eq=False, repr=False)
