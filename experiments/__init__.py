@@ -1,1 +1,1 @@
-"""Reproduction, comparisons, sweeps and benchmarks."""
+"""Studies that are made of many runs."""
