@@ -12,11 +12,11 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
-from cordon.experiments.store import RunStore
 from cordon.models.data.problem import Problem
 from cordon.questions.result import PLAIN_KEYS
 from cordon.questions.solve import Options, solve
 from cordon.solvers.judging.evaluator import Evaluator
+from cordon.storage.saved import RunStore
 from cordon.support.errors import InputError
 from cordon.support.values import whole_number
 

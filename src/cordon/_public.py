@@ -19,11 +19,7 @@ from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
 from cordon.experiments.reproduce import Reproduction
 from cordon.experiments.runner import Workers
-from cordon.experiments.store import read_result
 from cordon.experiments.sweep import Sweep
-from cordon.formats.output import save
-from cordon.formats.scenario import load
-from cordon.formats.templates import save_scenario
 from cordon.heuristics.genetic import GaSettings
 from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
 from cordon.models.data.demand import Demand
@@ -33,7 +29,11 @@ from cordon.questions.assign import Assignment
 from cordon.questions.evaluate import Evaluation
 from cordon.questions.result import Result
 from cordon.questions.verify import Verification
+from cordon.readers.scenario import load
 from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.evaluator import Evaluator, Verdict
+from cordon.storage.saved import read_result
 from cordon.support.errors import InputError, InputWarning
+from cordon.writers.results import save
+from cordon.writers.scenarios import save_scenario

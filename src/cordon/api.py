@@ -9,8 +9,6 @@ from cordon.experiments import frontier as trading_off
 from cordon.experiments import reproduce as reproducing
 from cordon.experiments import sweep as sweeping
 from cordon.experiments.runner import Workers
-from cordon.formats.programs import program_path, write_program
-from cordon.formats.scenario import load
 from cordon.heuristics.genetic import GaSettings
 from cordon.models.data.problem import Problem
 from cordon.questions import assign as assignment
@@ -21,10 +19,12 @@ from cordon.questions.check import Inspection, inspect
 from cordon.questions.evaluate import Evaluation, evaluate_design
 from cordon.questions.result import Result
 from cordon.questions.solve import Heuristic, Options
+from cordon.readers.scenario import load
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.record import Progress, Record
 from cordon.support.errors import InputError
+from cordon.writers.model_files import program_path, write_program
 
 Path: TypeAlias = str | os.PathLike[str]
 Scenario: TypeAlias = Problem | Path

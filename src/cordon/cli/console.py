@@ -30,10 +30,10 @@ def say(text: str) -> None:
 
 def prepare(scenario: str, settings: list[str] | None, out: Path | None = None) -> Problem:
     """Load the problem, and refuse an unusable output folder before any work is done."""
-    from cordon.formats.output import output_folder
-    from cordon.formats.scenario import load
     from cordon.questions.check import free_flow_trip_time, unit_warnings
+    from cordon.readers.scenario import load
     from cordon.solvers.equilibrium.precise import PreciseSolver
+    from cordon.writers.results import output_folder
 
     problem = load(scenario, overrides(settings))
     if out is not None:
@@ -47,8 +47,8 @@ def present(
     result: Summary, as_json: bool, out: Path | None = None, stopped: str | None = None
 ) -> None:
     """Print the result and write its files. If one of the two fails, the other still happens."""
-    from cordon.experiments.store import to_json
-    from cordon.formats.output import save, saved_form
+    from cordon.storage.saved import to_json
+    from cordon.writers.results import save, saved_form
 
     try:
         if as_json:

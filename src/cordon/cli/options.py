@@ -51,7 +51,7 @@ def key_and_text(item: str, flag: str) -> tuple[str, str]:
 
 
 def overrides(items: list[str] | None) -> dict[str, Any]:
-    from cordon.formats.scenario_file import parse_value
+    from cordon.readers.scenario_file import parse_value
 
     pairs = (key_and_text(item, "--set") for item in items or ())
     return {key: parse_value(text) for key, text in pairs}

@@ -22,9 +22,9 @@ def init(
     out: Annotated[Path | None, typer.Option(help="A folder, or a .toml file.")] = None,
 ) -> None:
     """Write a commented scenario for your files, or copy out an example to edit."""
-    from cordon.formats.scenario_file import example_names
-    from cordon.formats.templates import copy_example, write_template
-    from cordon.formats.text import parse_id
+    from cordon.readers.scenario_file import example_names
+    from cordon.readers.text import parse_id
+    from cordon.writers.scenarios import copy_example, write_template
 
     if network in example_names() and trips is None:
         path = copy_example(network, out or Path(network))
@@ -40,8 +40,8 @@ def _announce(path: Path) -> None:
 
 def check(scenario: o.Scenario, settings: o.Set = None, as_json: o.Json = False) -> None:
     """Show what is read from a scenario, and what looks wrong."""
-    from cordon.formats.scenario import load
     from cordon.questions.check import inspect
+    from cordon.readers.scenario import load
 
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the result lists them
         result = inspect(load(scenario, o.overrides(settings)))
@@ -61,7 +61,7 @@ def generate(
 ) -> None:
     """Write a seeded city of any size, with a cordon round its centre."""
     from cordon.experiments.cities import grid_city, ring_city
-    from cordon.formats.templates import save_scenario
+    from cordon.writers.scenarios import save_scenario
 
     sizes = [] if size is None else [size]
     given = {} if inside is None else {"inside": inside}

@@ -73,8 +73,8 @@ def sweep(
 ) -> None:
     """Solve for every combination of values. With --out, a sweep that was stopped resumes."""
     from cordon import api
-    from cordon.formats.output import output_folder
-    from cordon.formats.scenario import load
+    from cordon.readers.scenario import load
+    from cordon.writers.results import output_folder
 
     grid = dict(map(_varied, vary))
     if len(grid) < len(vary):
@@ -99,7 +99,7 @@ def sweep(
 
 
 def _varied(item: str) -> tuple[str, list[Any]]:
-    from cordon.formats.scenario_file import parse_value
+    from cordon.readers.scenario_file import parse_value
 
     key, text = o.key_and_text(item, "--vary")
     values = parse_value(f"[{text}]")  # keeps the commas of a list within one value
@@ -142,7 +142,7 @@ def reproduce(
 ) -> None:
     """Recompute Tables 2 and 3 of Lin (2021)."""
     from cordon import api
-    from cordon.formats.output import output_folder
+    from cordon.writers.results import output_folder
 
     if out is not None:
         output_folder(out)
@@ -164,8 +164,8 @@ def benchmark(
 ) -> None:
     """Measure speed and memory on the public networks, beside other solvers."""
     from cordon.experiments.benchmark import run_benchmark
-    from cordon.formats.output import output_folder
-    from cordon.formats.scenario import load
+    from cordon.readers.scenario import load
+    from cordon.writers.results import output_folder
 
     if out is not None:
         output_folder(out)

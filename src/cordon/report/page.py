@@ -16,11 +16,11 @@ from cordon.display.summary import Summary, html_table
 from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
 from cordon.experiments.reproduce import Reproduction
-from cordon.experiments.store import describe, to_json, versions
 from cordon.experiments.sweep import Sweep
 from cordon.questions.result import Result
 from cordon.questions.verify import Verification
 from cordon.solvers.judging.traffic import Traffic
+from cordon.storage.saved import describe, to_json, versions
 
 WIDTH = 9.0  # inches
 

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from cordon.formats.numbers import plain_number
-from cordon.formats.records import LinkRecord, Nodes, Roads, TripRecord
-from cordon.formats.schema import NetworkKeys
-from cordon.formats.table import plain_name
-from cordon.formats.text import blamed_on, fault, parse_id, read_text, warn
+from cordon.readers.numbers import plain_number
+from cordon.readers.roads import LinkRecord, Nodes, Roads, TripRecord
+from cordon.readers.schema import NetworkKeys
+from cordon.readers.table import plain_name
+from cordon.readers.text import blamed_on, fault, parse_id, read_text, warn
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_LINKS, MAX_NODES, MAX_ZONES, check_size
 from cordon.support.values import Id

@@ -7,15 +7,15 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from cordon.experiments.store import usable_folder, write_atomically
-from cordon.formats.gmns import gmns_folder, member
-from cordon.formats.output import csv_text
-from cordon.formats.scenario_file import EXAMPLES, example_names
-from cordon.formats.text import check_file, parse_id
 from cordon.models.data.network import LINK_COLUMNS
 from cordon.models.data.problem import Problem
+from cordon.readers.gmns import gmns_folder, member
+from cordon.readers.scenario_file import EXAMPLES, example_names
+from cordon.readers.text import check_file, parse_id
+from cordon.storage.saved import usable_folder, write_atomically
 from cordon.support.errors import InputError
 from cordon.support.values import Id
+from cordon.writers.results import csv_text
 
 TEMPLATE = """\
 # Paths are relative to this file. See what is read from them with: cordon check {name}

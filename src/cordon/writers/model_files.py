@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 
-from cordon.experiments.store import usable_folder, write_atomically
 from cordon.solvers.milp import linear_rows
+from cordon.storage.saved import usable_folder, write_atomically
 from cordon.support.errors import InputError
 
 

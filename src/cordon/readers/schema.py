@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from cordon.formats.text import parse_id
+from cordon.readers.text import parse_id
 from cordon.support.errors import suggestion
 from cordon.support.limits import MAX_CHECKPOINTS
 

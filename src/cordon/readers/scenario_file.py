@@ -9,8 +9,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from cordon.formats.schema import ScenarioKeys, first_fault
-from cordon.formats.text import read_text
+from cordon.readers.schema import ScenarioKeys, first_fault
+from cordon.readers.text import read_text
 from cordon.support.errors import InputError, suggestion
 
 EXAMPLES = Path(__file__).parent.parent / "examples"

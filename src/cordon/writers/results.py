@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from cordon.display.summary import Row, Summary
-from cordon.experiments.store import (
+from cordon.models.data.problem import Problem
+from cordon.solvers.judging.traffic import Traffic
+from cordon.storage.saved import (
     FORMAT_VERSION,
     describe,
     to_json,
@@ -17,8 +19,6 @@ from cordon.experiments.store import (
     versions,
     write_atomically,
 )
-from cordon.models.data.problem import Problem
-from cordon.solvers.judging.traffic import Traffic
 from cordon.support.errors import InputError
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -13,8 +13,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cordon.formats.numbers import decimal_marks, written_number
-from cordon.formats.text import check_file, fault, parse_id, read_text
+from cordon.readers.numbers import decimal_marks, written_number
+from cordon.readers.text import check_file, fault, parse_id, read_text
 from cordon.support.errors import InputError, listing
 from cordon.support.limits import MAX_FILE_BYTES
 from cordon.support.values import Id

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from functools import cached_property
 from statistics import median
 
-from cordon.formats.records import USUAL_ALPHA, USUAL_BETA, LinkRecord, Roads
-from cordon.formats.schema import KILOMETRES, KM_PER_HOUR, MINUTES, NetworkKeys
-from cordon.formats.sheets import Row, Source, read_sheets
-from cordon.formats.table import Table, find_table, missing_columns
-from cordon.formats.text import warn
+from cordon.readers.roads import USUAL_ALPHA, USUAL_BETA, LinkRecord, Roads
+from cordon.readers.schema import KILOMETRES, KM_PER_HOUR, MINUTES, NetworkKeys
+from cordon.readers.sheets import Row, Source, read_sheets
+from cordon.readers.table import Table, find_table, missing_columns
+from cordon.readers.text import warn
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from cordon.formats.schema import NetworkKeys
-from cordon.formats.text import blamed_on, fault, warn
 from cordon.models.data.network import Network
+from cordon.readers.schema import NetworkKeys
+from cordon.readers.text import blamed_on, fault, warn
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 

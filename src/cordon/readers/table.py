@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from cordon.formats.sheets import Cell, Row, Sheet
+from cordon.readers.sheets import Cell, Row, Sheet
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 

@@ -4,11 +4,11 @@ import json
 import math
 from pathlib import Path
 
-from cordon.formats.records import Nodes
-from cordon.formats.sheets import Source, read_sheets
-from cordon.formats.table import find_table, missing_columns, plain_name
-from cordon.formats.text import fault, parse_id, read_text
-from cordon.formats.tntp import is_tntp, read_tntp_nodes
+from cordon.readers.roads import Nodes
+from cordon.readers.sheets import Source, read_sheets
+from cordon.readers.table import find_table, missing_columns, plain_name
+from cordon.readers.text import fault, parse_id, read_text
+from cordon.readers.tntp import is_tntp, read_tntp_nodes
 from cordon.support.errors import InputError
 
 COLUMNS = {

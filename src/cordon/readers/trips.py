@@ -5,14 +5,14 @@ import re
 from collections.abc import Mapping, Set
 from pathlib import Path
 
-from cordon.formats.omx import read_omx
-from cordon.formats.records import TripRecord
-from cordon.formats.schema import DemandKeys
-from cordon.formats.sheets import Row, Sheet, Source, read_sheets
-from cordon.formats.table import find_table, missing_columns, plain_name
-from cordon.formats.text import blamed_on, fault, parse_id, warn
-from cordon.formats.tntp import is_tntp, read_tntp_trips
 from cordon.models.data.demand import Demand
+from cordon.readers.omx import read_omx
+from cordon.readers.roads import TripRecord
+from cordon.readers.schema import DemandKeys
+from cordon.readers.sheets import Row, Sheet, Source, read_sheets
+from cordon.readers.table import find_table, missing_columns, plain_name
+from cordon.readers.text import blamed_on, fault, parse_id, warn
+from cordon.readers.tntp import is_tntp, read_tntp_trips
 from cordon.support.errors import InputError, listing, suggestion
 from cordon.support.values import Id
 

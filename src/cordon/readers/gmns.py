@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from cordon.formats.links import known_unit, read_link_table
-from cordon.formats.nodes import read_node_table
-from cordon.formats.records import Roads
-from cordon.formats.schema import KILOMETRES, KM_PER_HOUR, NetworkKeys
-from cordon.formats.sheets import Source, read_sheets
-from cordon.formats.table import find_table
-from cordon.formats.text import fault
+from cordon.readers.links import known_unit, read_link_table
+from cordon.readers.nodes import read_node_table
+from cordon.readers.roads import Roads
+from cordon.readers.schema import KILOMETRES, KM_PER_HOUR, NetworkKeys
+from cordon.readers.sheets import Source, read_sheets
+from cordon.readers.table import find_table
+from cordon.readers.text import fault
 from cordon.support.errors import InputError
 
 CONFIG_UNITS = {"length_unit": KILOMETRES, "speed_unit": KM_PER_HOUR}

@@ -5,20 +5,20 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cordon.formats.gmns import gmns_folder, read_gmns
-from cordon.formats.links import read_link_table
-from cordon.formats.nodes import read_nodes
-from cordon.formats.records import Roads
-from cordon.formats.scenario_file import ScenarioFile
-from cordon.formats.schema import CordonKeys, NetworkKeys
-from cordon.formats.sheets import Source
-from cordon.formats.text import blamed_on, collected_warnings, warn
-from cordon.formats.tntp import is_tntp, read_tntp_network
-from cordon.formats.trips import read_demand
 from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
+from cordon.readers.gmns import gmns_folder, read_gmns
+from cordon.readers.links import read_link_table
+from cordon.readers.nodes import read_nodes
+from cordon.readers.roads import Roads
+from cordon.readers.scenario_file import ScenarioFile
+from cordon.readers.schema import CordonKeys, NetworkKeys
+from cordon.readers.sheets import Source
+from cordon.readers.text import blamed_on, collected_warnings, warn
+from cordon.readers.tntp import is_tntp, read_tntp_network
+from cordon.readers.trips import read_demand
 from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.support.errors import InputError, listing

@@ -1,0 +1,1 @@
+"""Files that a later run or release reads back."""

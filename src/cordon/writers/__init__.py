@@ -1,0 +1,1 @@
+"""Results, models and scenarios as files."""
