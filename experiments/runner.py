@@ -16,7 +16,7 @@ from cordon.models.data.problem import Problem
 from cordon.questions.result import PLAIN_KEYS
 from cordon.questions.solve import Options, solve
 from cordon.solvers.judging.evaluator import Evaluator
-from cordon.storage.saved import RunStore
+from cordon.storage.runs import RunStore
 from cordon.support.errors import InputError
 from cordon.support.values import whole_number
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pyomo.environ as pyo
 
 from cordon.solvers.milp import linear_rows
-from cordon.storage.saved import usable_folder, write_atomically
+from cordon.storage.disk import usable_folder, write_atomically
 from cordon.support.errors import InputError
 
 

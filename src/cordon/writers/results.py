@@ -11,14 +11,8 @@ from typing import Any
 from cordon.display.summary import Row, Summary
 from cordon.models.data.problem import Problem
 from cordon.solvers.judging.traffic import Traffic
-from cordon.storage.saved import (
-    FORMAT_VERSION,
-    describe,
-    to_json,
-    usable_folder,
-    versions,
-    write_atomically,
-)
+from cordon.storage.disk import usable_folder, write_atomically
+from cordon.storage.saved import FORMAT_VERSION, describe, to_json, versions
 from cordon.support.errors import InputError
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

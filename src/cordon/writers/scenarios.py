@@ -12,7 +12,7 @@ from cordon.models.data.problem import Problem
 from cordon.readers.gmns import gmns_folder, member
 from cordon.readers.scenario_file import EXAMPLES, example_names
 from cordon.readers.text import check_file, parse_id
-from cordon.storage.saved import usable_folder, write_atomically
+from cordon.storage.disk import usable_folder, write_atomically
 from cordon.support.errors import InputError
 from cordon.support.values import Id
 from cordon.writers.results import csv_text
