@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from statistics import NormalDist, fmean, median
 from typing import Any
 
-from cordon.display.summary import Row, Summary, Table, amount
+from cordon.display.summary import Summary
+from cordon.display.tables import Row, Table, amount
 from cordon.experiments.runner import Job, RunData, Workers, run_jobs
 from cordon.models.data.problem import Problem
 from cordon.questions.solve import Heuristic, Options

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cordon.display.summary import Row
+from cordon.display.tables import Row
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import mean_wait, queue_length
 from cordon.questions.evaluate import evaluate_design

@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from cordon.display.summary import Row, Summary, Table, amount
+from cordon.display.summary import Summary
+from cordon.display.tables import Row, Table, amount
 from cordon.models.data.cordon import WAIT_TOLERANCE, SideConstraint
 from cordon.models.data.problem import Problem
 from cordon.questions.result import Result

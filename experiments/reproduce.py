@@ -4,12 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cordon.display.summary import Row, Summary, Table
+from cordon.display.summary import Summary
+from cordon.display.tables import Row, Table
 from cordon.experiments import findings
 from cordon.experiments.runner import Job, Workers, run_jobs
 from cordon.models.data.problem import Problem
 from cordon.questions.solve import Options
 
+COLUMNS = {
+    "ga": ("GA", "g"),
+    "equation_4": ("equation (4)", ".3f"),
+    "paper_delay": ("paper delay", ".3f"),
+    "queue_per_checkpoint": ("queue per checkpoint", ".3f"),
+    "with_queue_per_checkpoint": ("queue per checkpoint as delay", ".4f"),
+    "with_power_4": ("BPR power 4", ".4f"),
+    "frank_wolfe_gap": ("Frank-Wolfe gap", ".0e"),
+}
 SERVICE_RATES = (2, 3, 4, 5)
 PRINTED_TABLE_3 = {
     0.6: (11, 8, 6, 5),
@@ -51,16 +61,13 @@ class Reproduction(Summary):
             "queue_per_checkpoint",
         )
         converged = ("inflow", "wait", "with_queue_per_checkpoint", "with_power_4")
-        return [
-            Table("Table 2 as printed, and two formulas at its inflows (min)", part(*printed)),
-            Table(
-                "Table 2's design at the converged equilibrium, and two variants", part(*converged)
-            ),
-            Table("Table 3", self.table3),
-            Table(
-                "Designs of the printed cost under the paper's stopping rule", self.stopping_rule
-            ),
-        ]
+        tables = {
+            "Table 2 as printed, and two formulas at its inflows (min)": part(*printed),
+            "Table 2's design at the converged equilibrium, and two variants": part(*converged),
+            "Table 3": self.table3,
+            "Designs of the printed cost under the paper's stopping rule": self.stopping_rule,
+        }
+        return [Table(title, rows, COLUMNS) for title, rows in tables.items()]
 
     def remarks(self) -> list[str]:
         base, cells = self.base_case, self.table3

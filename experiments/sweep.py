@@ -6,7 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cordon.display.summary import Row, Summary, Table
+from cordon.display.summary import Summary
+from cordon.display.tables import Row, Table
 from cordon.experiments.runner import Job, RunData, Workers, failed_run, run_jobs
 from cordon.models.data.problem import Problem
 from cordon.questions.result import PLAIN_KEYS

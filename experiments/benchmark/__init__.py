@@ -7,7 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cordon.display.summary import Row, Summary, Table
+from cordon.display.summary import Summary
+from cordon.display.tables import Row, Table
 from cordon.experiments.benchmark import equilibria, whole_runs
 from cordon.experiments.benchmark.timing import Load
 from cordon.models.data.problem import Problem

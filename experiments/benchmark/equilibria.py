@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cordon.display.summary import Row
+from cordon.display.tables import Row
 from cordon.experiments.benchmark import peers
 from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.timing import Load, best_time, rounded

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from functools import partial
 
-from cordon.display.summary import Row
+from cordon.display.tables import Row
 from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.equilibria import CHOICE
 from cordon.experiments.benchmark.timing import Load, best_time, rounded

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cordon.display.summary import Row, Summary, Table
+from cordon.display.summary import Summary
+from cordon.display.tables import Row, Table
 from cordon.models.data.problem import Problem
+from cordon.questions.traffic import Traffic
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.precise import PreciseSolver
-from cordon.solvers.judging.traffic import Traffic
 from cordon.support.compiled import clock
 from cordon.support.values import number
 

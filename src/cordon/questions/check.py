@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cordon.display.summary import Row, Summary, Table
+from cordon.display.summary import Summary
+from cordon.display.tables import Row, Table
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import greatest_inflow
 from cordon.solvers.equilibrium.base import Equilibrium

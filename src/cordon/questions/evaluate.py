@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from cordon.display.summary import Row, Summary, Table, amount
+from cordon.display.summary import Summary
+from cordon.display.tables import Row, Table, amount
 from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.questions.traffic import Traffic
 from cordon.solvers.equilibrium.base import Equilibrium, NoRouteError
 from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator
-from cordon.solvers.judging.traffic import Traffic
 from cordon.support.errors import listing
 from cordon.support.values import Design, Floats
 

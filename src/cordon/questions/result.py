@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from cordon.display.summary import Row, Summary, Table, amount
+from cordon.display.summary import Summary
+from cordon.display.tables import Row, Table, amount
 from cordon.heuristics.genetic import Generation
+from cordon.questions.traffic import Traffic
 from cordon.solvers.fixed_point import Round
 from cordon.solvers.judging.evaluator import Verdict
 from cordon.solvers.judging.record import Progress, relative_gap
-from cordon.solvers.judging.traffic import Traffic
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PLAIN_KEYS = (

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cordon.display.summary import Row, Summary, Table, amount
+from cordon.display.summary import Summary
+from cordon.display.tables import Row, Table, amount
 from cordon.models.data.problem import Problem
 from cordon.questions.evaluate import Evaluation, evaluate_design
 from cordon.questions.result import Result

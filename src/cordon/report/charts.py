@@ -9,6 +9,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
 from cordon.questions.result import Result
+from cordon.questions.traffic import Traffic
 from cordon.report.style import (
     BLUE,
     GREEN,
@@ -22,7 +23,6 @@ from cordon.report.style import (
     legend_above,
     whole_ticks,
 )
-from cordon.solvers.judging.traffic import Traffic
 
 
 def plot_waits(result: Traffic, ax: Axes | None = None) -> Axes:

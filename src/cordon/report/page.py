@@ -12,14 +12,15 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from cordon import report
-from cordon.display.summary import Summary, html_table
+from cordon.display.summary import Summary
+from cordon.display.tables import html_table
 from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
 from cordon.experiments.reproduce import Reproduction
 from cordon.experiments.sweep import Sweep
 from cordon.questions.result import Result
+from cordon.questions.traffic import Traffic
 from cordon.questions.verify import Verification
-from cordon.solvers.judging.traffic import Traffic
 from cordon.storage.saved import describe, to_json, versions
 
 WIDTH = 9.0  # inches

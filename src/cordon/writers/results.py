@@ -8,9 +8,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from cordon.display.summary import Row, Summary
+from cordon.display.summary import Summary
+from cordon.display.tables import Row
 from cordon.models.data.problem import Problem
-from cordon.solvers.judging.traffic import Traffic
+from cordon.questions.traffic import Traffic
 from cordon.storage.disk import usable_folder, write_atomically
 from cordon.storage.saved import FORMAT_VERSION, describe, to_json, versions
 from cordon.support.errors import InputError

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from cordon.display.summary import Table
+from cordon.display.tables import Table
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import mean_wait
 from cordon.solvers.equilibrium.costs import road_costs, road_times

@@ -1,0 +1,77 @@
+"""Rows of plain data as a table for a reader."""
+
+import html
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from cordon.support.errors import printable
+
+Row = Mapping[str, Any]
+
+# Heading and number format of the columns that need more than their key.
+COLUMNS = {
+    "inflow": ("inflow (veh/h)", ",.1f"),
+    "greatest_inflow": ("serves up to", ",.0f"),
+    "flow": ("flow (veh/h)", ",.1f"),
+    "time": ("time (min)", ".3f"),
+    "wait": ("wait (min)", ".4f"),
+    "limit": ("limit (min)", "g"),
+    "max_wait": ("longest wait (min)", ".4f"),
+    "gap": ("gap", ".1%"),
+    "mean_gap": ("mean gap", ".1%"),
+    "success_rate": ("success", ".0%"),
+    "equilibrium_gap": ("equilibrium gap", ".1e"),
+    "evaluations": ("equilibria", ",.0f"),
+    "evaluations_to_optimum": ("equilibria to optimum", ",.0f"),
+    "seconds": ("seconds", ".2f"),
+    "seconds_to_optimum": ("seconds to optimum", ".2f"),
+}
+
+
+def amount(value: float | None) -> str:
+    return "unknown" if value is None else f"{value:,.12g}"
+
+
+class Table(NamedTuple):
+    """`columns` adds to `COLUMNS`, for this table alone."""
+
+    title: str
+    rows: Sequence[Row]
+    columns: Mapping[str, tuple[str, str]] = MappingProxyType({})
+
+    @property
+    def headings(self) -> list[str]:
+        known = {**COLUMNS, **self.columns}
+        return [
+            known[key][0] if key in known else key if "." in key else key.replace("_", " ")
+            for key in self.rows[0]
+        ]
+
+    @property
+    def cells(self) -> list[list[str]]:
+        styles = {key: style for key, (_, style) in {**COLUMNS, **self.columns}.items()}
+        return [[_cell(value, styles.get(key)) for key, value in row.items()] for row in self.rows]
+
+
+def _cell(value: Any, style: str | None = None) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return ",".join(_cell(item) for item in value)
+    if isinstance(value, float) or (isinstance(value, int) and style):
+        return format(value, style or ".10g")
+    return printable(value)
+
+
+def html_table(table: Table) -> str:
+    def row(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    caption = f"<caption>{html.escape(table.title)}</caption>" if table.title else ""
+    body = "\n".join(row("td", cells) for cells in table.cells)
+    return (
+        f"<table>{caption}<thead>{row('th', table.headings)}</thead><tbody>{body}</tbody></table>"
+    )
