@@ -13,8 +13,8 @@ import numpy as np
 
 from cordon.models.queueing import MINUTES_PER_HOUR, least_counts
 from cordon.solvers.equilibrium.costs import with_tolls
-from cordon.solvers.fixed_point import nearest_design
 from cordon.solvers.judging.evaluator import Evaluator, Verdict
+from cordon.solvers.rounding import nearest_design
 from cordon.support.values import Design
 
 STAFFING_ROUNDS = 20

@@ -1,1 +1,1 @@
-"""What the problem is: data types, queueing and Pyomo formulations. No files, no solving."""
+"""The problem in mathematics: each Pyomo formulation in a file, beside its ingredients."""

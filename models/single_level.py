@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from cordon.models.core import Model, design_model
 from cordon.models.curves import Curves
 from cordon.models.cuts import INFLOW, PRICE, Cut
 from cordon.models.data.problem import Problem
-from cordon.models.staffing import Model, design_model
 from cordon.support.values import Design
 
 

@@ -5,50 +5,15 @@ no more than "at least this many". Three formulations state that; they have the 
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from typing import Any
 
 import pyomo.environ as pyo
 
+from cordon.models.core import Model, design_model
+from cordon.models.core import design_of as design_of  # a released import path
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_counts
 from cordon.support.errors import InputError, suggestion
-
-Decorator = Callable[[Callable[..., Any]], Any]
-
-
-class Model(Protocol):
-    """A Pyomo `ConcreteModel`, for the type checker: Pyomo's decorators declare no types."""
-
-    def Constraint(self, *sets: Any, doc: str = "") -> Decorator: ...
-    def Objective(self, doc: str = "") -> Decorator: ...
-    def __getattr__(self, name: str) -> Any: ...
-    def __setattr__(self, name: str, value: Any) -> None: ...
-
-
-def design_model(problem: Problem, name: str) -> Model:
-    """What every formulation shares: the counts, their cost and the side constraints."""
-    entries = problem.required_cordon.entries
-    matrix, limits = problem.side_rows
-    m: Model = pyo.ConcreteModel(name)
-    m.ENTRIES = pyo.Set(initialize=range(len(entries)), doc="positions in the cordon")
-    m.checkpoints = pyo.Var(
-        m.ENTRIES,
-        domain=pyo.NonNegativeIntegers,
-        bounds=lambda m, i: (entries[i].min_checkpoints, entries[i].max_checkpoints),
-        initialize=lambda m, i: entries[i].min_checkpoints,
-        doc="c_i, (12) and (13)",
-    )
-
-    @m.Objective(doc="(9)")
-    def cost(m: Model) -> Any:
-        return sum(entries[i].cost * m.checkpoints[i] for i in m.ENTRIES)
-
-    @m.Constraint(range(len(limits)), doc="the user's own")
-    def side_constraint(m: Model, row: int) -> Any:
-        used = sum(float(matrix[row, i]) * m.checkpoints[i] for i in m.ENTRIES if matrix[row, i])
-        return used <= float(limits[row])
-
-    return m
 
 
 def staffing_program(
@@ -122,26 +87,3 @@ FORMULATIONS: dict[str, Callable[[Model, list[range]], None]] = {
     "binary": _binary,
     "unary": _unary,
 }
-
-
-def nearest_design_program(problem: Problem, wanted: Sequence[int]) -> Model:
-    """The allowed design nearest to `wanted`: what is left when no design serves the inflows."""
-    m = design_model(problem, "nearest_design")
-    m.cost.deactivate()
-    m.short = pyo.Var(m.ENTRIES, domain=pyo.NonNegativeReals)
-    m.spare = pyo.Var(m.ENTRIES, domain=pyo.NonNegativeReals)
-
-    @m.Constraint(m.ENTRIES)
-    def difference(m: Model, i: int) -> Any:
-        return m.checkpoints[i] + m.short[i] - m.spare[i] == wanted[i]
-
-    @m.Objective()
-    def distance(m: Model) -> Any:
-        return sum(m.short[i] + m.spare[i] for i in m.ENTRIES)
-
-    return m
-
-
-def design_of(model: Model) -> tuple[int, ...]:
-    """The counts in a solved model."""
-    return tuple(round(model.checkpoints[i].value) for i in model.ENTRIES)

@@ -1,1 +1,1 @@
-"""Equilibria, the design evaluator, the MILP wrapper, the fixed-point loop, exact methods."""
+"""The algorithms that solve the models."""

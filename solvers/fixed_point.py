@@ -7,11 +7,13 @@ traffic elsewhere. So the loop proves nothing about the bilevel optimum.
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from cordon.models.core import design_of
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_counts
-from cordon.models.staffing import design_of, nearest_design_program, staffing_program
+from cordon.models.staffing import staffing_program
 from cordon.solvers.judging.evaluator import Evaluator, Verdict
 from cordon.solvers.milp import solve_milp
+from cordon.solvers.rounding import nearest_design
 from cordon.support.values import Design
 
 MAX_ROUNDS = 200
@@ -76,13 +78,3 @@ def _escape(problem: Problem, seen: dict[Design, Verdict], solver: str) -> Desig
         if (design := nearest_design(problem, wanted, solver)) not in seen:
             return design
     return None
-
-
-def nearest_design(problem: Problem, wanted: Sequence[int], solver: str = "highs") -> Design | None:
-    """The design nearest to `wanted` that meets all limits and side constraints, if any does."""
-    links = zip(problem.required_cordon, wanted, strict=True)
-    clipped = tuple(min(max(n, e.min_checkpoints), e.max_checkpoints) for e, n in links)
-    if not problem.broken_rules(clipped):
-        return clipped
-    program = nearest_design_program(problem, clipped)
-    return design_of(program) if solve_milp(program, solver).status == "optimal" else None

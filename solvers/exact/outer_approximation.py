@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pyomo.environ as pyo
 
+from cordon.models.core import design_of
 from cordon.models.curves import enclose
 from cordon.models.single_level import single_level_model
-from cordon.models.staffing import design_of
 from cordon.solvers.exact.ranges import least_budget, open_budget, useful_counts
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator

@@ -7,10 +7,10 @@ import numpy as np
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_counts
 from cordon.questions.evaluate import evaluate_design
-from cordon.solvers.fixed_point import nearest_design
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
+from cordon.solvers.rounding import nearest_design
 from cordon.support.errors import listing
 from cordon.support.limits import MAX_CHECKPOINTS
 from cordon.support.values import Design
