@@ -10,7 +10,7 @@ from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
 from cordon.experiments.runner import Job, RunData, Workers, run_jobs
 from cordon.models.data.problem import Problem
-from cordon.questions.solve import Heuristic, Options
+from cordon.questions.methods import Heuristic, Options
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
 from cordon.support.values import whole_number

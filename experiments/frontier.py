@@ -12,8 +12,9 @@ from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
 from cordon.models.data.cordon import WAIT_TOLERANCE, SideConstraint
 from cordon.models.data.problem import Problem
+from cordon.questions.methods import Options
 from cordon.questions.result import Result
-from cordon.questions.solve import Options, solve
+from cordon.questions.solve import solve
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
 from cordon.support.values import Design, number

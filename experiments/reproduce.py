@@ -9,7 +9,7 @@ from cordon.display.tables import Row, Table
 from cordon.experiments import findings
 from cordon.experiments.runner import Job, Workers, run_jobs
 from cordon.models.data.problem import Problem
-from cordon.questions.solve import Options
+from cordon.questions.methods import Options
 
 COLUMNS = {
     "ga": ("GA", "g"),

@@ -13,8 +13,9 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 from cordon.models.data.problem import Problem
+from cordon.questions.methods import Options
 from cordon.questions.result import PLAIN_KEYS
-from cordon.questions.solve import Options, solve
+from cordon.questions.solve import solve
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.storage.runs import RunStore
 from cordon.support.errors import InputError

@@ -10,8 +10,8 @@ from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
 from cordon.experiments.runner import Job, RunData, Workers, failed_run, run_jobs
 from cordon.models.data.problem import Problem
+from cordon.questions.methods import Options
 from cordon.questions.result import PLAIN_KEYS
-from cordon.questions.solve import Options
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
 

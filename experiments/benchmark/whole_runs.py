@@ -9,7 +9,8 @@ from cordon.display.tables import Row
 from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.equilibria import CHOICE
 from cordon.experiments.benchmark.timing import Load, best_time, rounded
-from cordon.questions.solve import Options, solve
+from cordon.questions.methods import Options
+from cordon.questions.solve import solve
 
 SCENARIOS = (
     "nguyen-dupuis", "sioux-falls-5", "sioux-falls-6", "sioux-falls-8", "anaheim-11", "anaheim-29",

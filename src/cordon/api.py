@@ -17,8 +17,8 @@ from cordon.questions import solve as solving
 from cordon.questions import verify as verifying
 from cordon.questions.check import Inspection, inspect
 from cordon.questions.evaluate import Evaluation, evaluate_design
+from cordon.questions.methods import Heuristic, Options
 from cordon.questions.result import Result
-from cordon.questions.solve import Heuristic, Options
 from cordon.readers.scenario import load
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings

@@ -27,9 +27,10 @@ def solve(
 ) -> None:
     """Find the cheapest design that meets every wait limit."""
     from cordon.questions import solve as solving
+    from cordon.questions.methods import Options
 
     limits = (time_limit, gap, seed, all_optimal)
-    options = solving.Options(method, equilibrium, *limits, solver, formulation, threads)
+    options = Options(method, equilibrium, *limits, solver, formulation, threads)
     problem = prepare(scenario, settings, out)
     with progress_line() as show:
         result = solving.solve(problem, options, lambda progress: show(search_line(progress)))

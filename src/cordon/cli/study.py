@@ -119,7 +119,7 @@ def frontier(
 ) -> None:
     """Give the exact trade-off between cost and longest wait."""
     from cordon.experiments.frontier import frontier
-    from cordon.questions.solve import Options
+    from cordon.questions.methods import Options
 
     options, problem = Options(time_limit=time_limit), prepare(scenario, settings, out)
     with progress_line() as show:

@@ -11,8 +11,9 @@ from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import staffing_program
+from cordon.questions.methods import Options
 from cordon.questions.result import Result
-from cordon.questions.solve import Options, conclude, search
+from cordon.questions.solve import conclude, search
 from cordon.solvers.exact.ranges import open_budget, useful_counts
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator

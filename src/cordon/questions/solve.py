@@ -1,129 +1,21 @@
 """Every method behind one call. A result's status is decided here, and nowhere else."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any, TypeAlias
 
-import numpy as np
-
-from cordon.heuristics.genetic import GaSettings, Generation, genetic_algorithm
-from cordon.heuristics.local_search import local_search
-from cordon.models.cuts import Cut
 from cordon.models.data.problem import Problem
-from cordon.models.staffing import check_formulation
 from cordon.questions.diagnosis import explain_infeasibility
 from cordon.questions.evaluate import evaluate_design
+from cordon.questions.methods import METHODS, PROVING, Options, Run
 from cordon.questions.result import Result, Status
-from cordon.solvers.equilibrium.msa import MsaSettings
-from cordon.solvers.exact.branch_and_cut import branch_and_cut
-from cordon.solvers.exact.enumeration import check_enumerable, enumerate_designs
-from cordon.solvers.exact.outer_approximation import outer_approximation
-from cordon.solvers.fixed_point import Round, fixed_point
 from cordon.solvers.judging.crossing import crossing_bound
-from cordon.solvers.judging.evaluator import Evaluator, check_equilibrium
+from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Progress, Record, Stop
-from cordon.solvers.milp import SolverError, available_solver
-from cordon.support.errors import InputError, suggestion
+from cordon.solvers.milp import SolverError
 from cordon.support.interrupts import faithful_interrupts
-from cordon.support.values import Design, assign_fields, number, whole_number
 
-Heuristic: TypeAlias = Callable[[Evaluator, np.random.Generator], Iterable[float] | None]
-PROVING = ("exact", "outer-approximation", "enumerate")
 DIAGNOSIS_SECONDS = 3.0  # allowed beyond a time limit
-
-
-@dataclass(frozen=True)
-class Options:
-    """One run of one method. `ga` and `msa` default to the scenario's, and then to the paper's."""
-
-    method: str | Heuristic = "exact"
-    equilibrium: str = "precise"
-    time_limit: float | None = None
-    gap: float = 0.0
-    seed: int = 0
-    all_optimal: bool = False
-    solver: str = "highs"
-    formulation: str = "bounds"
-    threads: int = 1
-    ga: GaSettings | None = None
-    msa: MsaSettings | None = None
-
-    def __post_init__(self) -> None:
-        if not callable(self.method) and self.method not in METHODS:
-            hint = suggestion(self.method, METHODS) or f" There are: {', '.join(METHODS)}."
-            raise InputError(f"There is no method {self.method!r}.{hint}")
-        if self.all_optimal and self.method not in PROVING:
-            raise InputError(f"All optimal designs can only be listed by {', '.join(PROVING)}.")
-        check_equilibrium(self.equilibrium)
-        check_formulation(self.formulation)
-        assign_fields(self, seed=whole_number(self.seed, "The seed"))
-        if self.time_limit is not None:
-            number(self.time_limit, "The time limit", positive=True)
-        if number(self.gap, "The gap target") >= 1:
-            raise InputError(f"The gap target is a share, such as 0.05 for 5%, not {self.gap:g}.")
-        if self.solver != "highs":
-            available_solver(self.solver)
-
-    @property
-    def name(self) -> str:
-        method = self.method
-        return method if isinstance(method, str) else getattr(method, "__name__", "heuristic")
-
-    def check(self, problem: Problem) -> None:
-        """Refuse, before any work, a problem that this method cannot take."""
-        cordon = problem.required_cordon
-        if self.method == "enumerate":
-            check_enumerable(cordon)
-
-    def ga_settings(self, problem: Problem) -> GaSettings:
-        return self.ga or GaSettings(**problem.scenario.get("ga", {}))
-
-    def msa_settings(self, problem: Problem) -> MsaSettings:
-        return self.msa or MsaSettings(**problem.scenario.get("msa", {}))
-
-    def evaluator(self, problem: Problem, record: Record, strict: bool = False) -> Evaluator:
-        keys: dict[str, Any] = {"msa": self.msa_settings(problem), "threads": self.threads}
-        return Evaluator(problem, self.equilibrium, strict=strict, record=record, **keys)
-
-
-@dataclass
-class Run:
-    """What a method works with, and what it leaves behind besides the evaluator's record."""
-
-    evaluator: Evaluator
-    options: Options
-    trace: list[Round] = field(default_factory=list)
-    generations: list[Generation] = field(default_factory=list)
-    cuts: list[Cut] = field(default_factory=list)
-    stopped: str | None = None
-
-    @property
-    def rng(self) -> np.random.Generator:
-        return np.random.default_rng(self.options.seed)
-
-    def first_design(self) -> Design | None:
-        local_search(self.evaluator)
-        return self.evaluator.best.design if self.evaluator.best else None
-
-
-METHODS: dict[str, Callable[[Run], None]] = {
-    "exact": lambda run: branch_and_cut(
-        run.evaluator, run.first_design(), run.options.all_optimal, run.cuts
-    ),
-    "outer-approximation": lambda run: outer_approximation(
-        run.evaluator, run.first_design(), run.options.all_optimal, run.options.solver
-    ),
-    "enumerate": lambda run: enumerate_designs(run.evaluator),
-    "fixed-point": lambda run: fixed_point(
-        run.evaluator, run.trace, run.options.solver, run.options.formulation
-    ),
-    "ga": lambda run: genetic_algorithm(
-        run.evaluator, run.rng, run.options.ga_settings(run.evaluator.problem), run.generations
-    ),
-    "local-search": lambda run: local_search(run.evaluator),
-}
 
 
 def solve(

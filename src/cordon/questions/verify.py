@@ -8,8 +8,9 @@ from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
 from cordon.models.data.problem import Problem
 from cordon.questions.evaluate import Evaluation, evaluate_design
+from cordon.questions.methods import Options
 from cordon.questions.result import Result
-from cordon.questions.solve import Options, solve
+from cordon.questions.solve import solve
 from cordon.solvers.judging.record import Progress, Record
 
 
