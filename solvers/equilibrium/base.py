@@ -8,7 +8,7 @@ import numpy as np
 
 from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.costs import LinkCosts, road_costs, road_integrals
-from cordon.solvers.equilibrium.graph import index_problem
+from cordon.solvers.equilibrium.indexed import indexed
 from cordon.solvers.equilibrium.logit import choice_excess, choice_objective
 from cordon.solvers.equilibrium.trees import all_or_nothing
 from cordon.support.compiled import compiled
@@ -56,7 +56,8 @@ class EquilibriumSolver(ABC):
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.graph, self.pairs = index_problem(problem)
+        self._indexed = indexed(problem)
+        self.graph, self.pairs = self._indexed.graph, self._indexed.pairs
         self.roads = road_costs(problem.network)
         self.all_links = np.arange(len(self.graph.tail), dtype=self.graph.tail.dtype)
         self.on_round: Callable[[float], None] = lambda gap: None
@@ -72,7 +73,13 @@ class EquilibriumSolver(ABC):
 
     def least_times(self, time: Floats) -> Floats:
         """Each pair's shortest time, by Dijkstra's algorithm."""
-        least = all_or_nothing(self.graph, self.pairs, time, self.pairs.given_trips)[0]
+        return self._routed(all_or_nothing(self.graph, self.pairs, time, self.pairs.given_trips)[0])
+
+    def free_flow_times(self) -> Floats:
+        """Each pair's shortest time on empty roads. A pair without a route is refused."""
+        return self._routed(self._indexed.free_flow_times)
+
+    def _routed(self, least: Floats) -> Floats:
         if np.isinf(least).any():
             demand, lost = self.problem.demand, self.pairs.position[np.isinf(least)]
             names = listing((f"{demand.origins[p]}→{demand.destinations[p]}" for p in lost), 5)

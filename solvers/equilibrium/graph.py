@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.data.problem import Problem
+from cordon.models.data.demand import Demand
+from cordon.models.data.network import Network
 from cordon.support.values import Floats, Ints
 
 # Unsigned indices spare compiled code the check for a negative one.
@@ -33,8 +34,7 @@ class Pairs(NamedTuple):
     position: Ints  # of each pair in the problem's demand
 
 
-def index_problem(problem: Problem) -> tuple[Graph, Pairs]:
-    network, demand = problem.network, problem.demand
+def index_problem(network: Network, demand: Demand) -> tuple[Graph, Pairs]:
     source = {node: index for index, node in enumerate(network.nodes)}
     centroids = [node for node in network.nodes if node in network.centroids]
     sink = source | {node: len(source) + index for index, node in enumerate(centroids)}

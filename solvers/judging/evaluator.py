@@ -91,7 +91,7 @@ class Evaluator:
         self.precise = self.new_solver()
         self.solver = MsaSolver(problem, msa) if equilibrium == "msa" else self.precise
         self.solver.on_round = self.precise.on_round
-        self.precise.least_times(self.precise.roads.constant)  # refuses a pair without a route
+        self.precise.free_flow_times()  # refuses a pair without a route
         self.strict = strict or equilibrium == "precise"
         self.sound_rejections: set[Certainty] = {"proved"}
         self.verdicts: dict[Design, Verdict] = {}

@@ -6,7 +6,7 @@ from cases import paper
 
 import cordon
 from cordon import Cordon, Demand, Evaluator, Network, Problem
-from cordon.solvers.equilibrium import precise
+from cordon.solvers.equilibrium import indexed, precise
 
 BYPASS = Problem(
     Network("aa", "bb", [10, 5], [1000, 300]),
@@ -126,3 +126,9 @@ def test_a_ctrl_c_that_a_library_swallows_still_stops_the_search():
     finally:
         signal.signal(signal.SIGINT, previous)
     assert (result.stopped, result.cost, result.evaluations) == ("interrupt", 18, 1)
+
+
+def test_one_command_indexes_the_network_once(run, monkeypatch):
+    calls, index = [], indexed.index_problem
+    monkeypatch.setattr(indexed, "index_problem", lambda *both: calls.append(both) or index(*both))
+    assert (run("solve", "nguyen-dupuis").status, len(calls)) == (0, 1)

@@ -65,7 +65,7 @@ class Inspection(Summary):
 
 
 def free_flow_trip_time(solver: PreciseSolver) -> float:
-    least = solver.least_times(solver.roads.constant)
+    least = solver.free_flow_times()
     return float(np.average(least, weights=chosen_trips(solver.pairs, least)))
 
 

@@ -87,14 +87,15 @@ def _demand(file: ScenarioFile, network: Network, zones: Mapping[Id, Id]) -> Dem
             table = Demand.logit(productions, destinations, choice.time_coefficient)
     with blamed_on(file.place("demand")):
         demand = table.scaled(keys.scale)
-        solver = PreciseSolver(Problem(network, demand))
-        solver.least_times(solver.roads.constant)  # refuses a pair without a route
-    if choice is None:
-        return demand
-    with blamed_on(file.place("demand.choice")):
-        if given == "observed":
+    if choice is not None and given != "observed":
+        with blamed_on(file.place("demand.choice")):
+            demand = demand.with_choice(choice.time_coefficient, preference)
+    with blamed_on(file.place("demand")):
+        PreciseSolver(Problem(network, demand)).free_flow_times()  # refuses a pair without a route
+    if choice is not None and given == "observed":
+        with blamed_on(file.place("demand.choice")):
             return observed_choice(network, demand, choice.time_coefficient)
-        return demand.with_choice(choice.time_coefficient, preference)
+    return demand
 
 
 def _cordon(file: ScenarioFile, keys: CordonKeys, network: Network, roads: Roads) -> Cordon:
