@@ -2,34 +2,21 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
-from pyomo.contrib.solver.common.factory import SolverFactory
-from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.repn import generate_standard_repn
 
-from cordon.support.errors import InputError, suggestion
+from cordon.solvers.milp_interfaces import Solution, SolverError, available_solver, run_solver
+from cordon.support.errors import InputError
 from cordon.support.interrupts import faithful_interrupts
+
+__all__ = ["Row", "Solution", "SolverError", "available_solver", "linear_rows", "solve_milp"]
 
 # HiGHS drops a coefficient below the first, and a whole batch of rows for one above the second.
 SMALLEST, LARGEST = 1e-9, 1e15
 TRUSTED = 1e7  # with coefficients near 1e9, HiGHS calls feasible models infeasible
-ALIASES = {"scip": "scip_direct"}
-
-
-class SolverError(RuntimeError):
-    """The solver gave neither an answer nor a proof."""
-
-
-@dataclass(frozen=True)
-class Solution:
-    """How a solve ended. When `objective` is not None, the values are loaded into the model."""
-
-    status: Literal["optimal", "infeasible", "time limit"]
-    objective: float | None = None
-    bound: float | None = None
+WHOLE = 1e-4  # ten times the loosest tolerance that a solver has for an integer
 
 
 class Row(NamedTuple):
@@ -72,43 +59,23 @@ def solve_milp(
         raise InputError("The objective has a coefficient that is not a finite number.")
     if solver == "highs":
         _check_highs_options(options or {})
-    # A new solver each time carries over no time limit. The thread count is left alone, because
-    # HiGHS fixes it at the first solve of the process.
+    seconds = None if time_limit == math.inf else max(time_limit, 0.01)
     with faithful_interrupts():
-        results = available_solver(solver).solve(
-            model,
-            rel_gap=0.0,
-            abs_gap=0.0,
-            time_limit=None if time_limit == math.inf else max(time_limit, 0.01),
-            solver_options=dict(options or {}),
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-        )
-    ending = results.termination_condition
-    if ending == TerminationCondition.provenInfeasible:
-        return Solution("infeasible")
-    solved = ending == TerminationCondition.convergenceCriteriaSatisfied
-    if not solved and ending != TerminationCondition.maxTimeLimit:
-        raise SolverError(f"The solver {solver} ended with '{ending.name}'.")
-    value, bound = (
-        None if number is None or not abs(number) < LARGEST else float(number)
-        for number in (results.incumbent_objective, results.objective_bound)
-    )
-    if value is not None:
-        for variable, level in results.solution_loader.get_vars().items():
-            variable.set_value(round(level) if variable.is_integer() else level, True)
-    return Solution("optimal" if solved else "time limit", value, bound)
+        solution = run_solver(model, solver, seconds, options or {})
+    if solution.objective is not None:
+        _round_integers(model, solver)
+    return solution
 
 
-def available_solver(name: str) -> Any:
-    known = [*ALIASES, *SolverFactory]
-    if name not in known:
-        raise InputError(f"Pyomo has no solver {name!r}.{suggestion(name, known)}")
-    solver = SolverFactory(ALIASES.get(name, name))
-    if not solver.available():
-        extra = " Install it with: pip install pyscipopt" if name.startswith("scip") else ""
-        raise InputError(f"The solver {name} is not installed.{extra}")
-    return solver
+def _round_integers(model: pyo.ConcreteModel, solver: str) -> None:
+    # Listed first, because setting one value marks all the others as stale.
+    solved = [v for v in model.component_data_objects(pyo.Var) if v.is_integer() and not v.stale]
+    for variable in solved:
+        if abs(variable.value - round(variable.value)) > WHOLE:
+            raise SolverError(
+                f"The solver {solver} gave the integer {variable.name} as {variable.value:g}."
+            )
+        variable.set_value(round(variable.value), skip_validation=True)
 
 
 def _check_highs_options(options: Mapping[str, Any]) -> None:

@@ -1,0 +1,117 @@
+import math
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from cases import paper
+
+import cordon
+from cordon.solvers import milp_interfaces
+from cordon.solvers.milp import SolverError, available_solver, solve_milp
+
+
+@pytest.fixture(params=["highs", "scip", "glpk", "cbc", "gurobi", "cplex", "appsi_highs"])
+def solver(request):
+    return installed(request.param)
+
+
+def installed(name):
+    try:
+        available_solver(name)
+    except cordon.InputError as error:
+        pytest.skip(str(error))
+    return name
+
+
+def covering(need):
+    """Its constant is so large that a solver's usual gap would accept any solution."""
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(3), domain=pyo.Integers, bounds=(0, 4))
+    m.row = pyo.Constraint(expr=6 * m.x[0] + 10 * m.x[1] + 14 * m.x[2] == need)
+    m.cost = pyo.Objective(expr=1e6 + 3 * m.x[0] + 4.5 * m.x[1] + 7.25 * m.x[2])
+    return m
+
+
+def market_split():
+    """Feasible at once, and far too hard to finish (Cornuéjols and Dawande)."""
+    weights = np.random.default_rng(0).integers(0, 100, (6, 50)).tolist()
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(50), domain=pyo.Binary)
+    m.short = pyo.Var(range(6), domain=pyo.NonNegativeReals)
+    m.rows = pyo.ConstraintList()
+    for i, row in enumerate(weights):
+        m.rows.add(sum(w * m.x[j] for j, w in enumerate(row)) + m.short[i] == sum(row) // 2)
+    m.cost = pyo.Objective(expr=sum(m.short.values()))
+    return m
+
+
+def test_every_solver_gives_the_optimum_or_says_that_there_is_none(solver):
+    solution = solve_milp(model := covering(46), solver)
+    assert (solution.status, [x.value for x in model.x.values()]) == ("optimal", [1, 4, 0])
+    assert all(isinstance(x.value, int) for x in model.x.values())
+    assert (solution.objective, solution.bound) == pytest.approx((1e6 + 21,) * 2, abs=1e-3)
+    for need in (8, 1000):  # without and with an infeasible relaxation
+        assert solve_milp(covering(need), solver, time_limit=60).status == "infeasible"
+
+
+def test_a_time_limit_is_not_taken_for_an_answer(solver):
+    solution = solve_milp(model := market_split(), solver, time_limit=0.1)
+    assert solution.status == "time limit"
+    assert solution.bound is None or solution.bound <= 1e-6
+    if solution.objective is not None:
+        assert solution.objective == pytest.approx(pyo.value(model.cost), abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["glpk", "cbc"])
+def test_a_separate_program_proves_the_papers_case(name):
+    result = cordon.solve(paper(), "outer-approximation", solver=installed(name))
+    assert (result.status, result.cost) == ("optimal", 18)
+
+
+def test_infeasible_is_not_believed_once_the_time_is_up(monkeypatch):
+    name, ticks = installed("cbc"), iter([0.0, 5.0])
+    clock = type("Clock", (), {"perf_counter": lambda: next(ticks)})
+    monkeypatch.setattr(milp_interfaces, "time", clock)
+    assert solve_milp(covering(8), name, time_limit=5).status == "time limit"
+
+
+def test_a_solver_whose_gaps_cannot_be_set_gives_no_bound(monkeypatch):
+    monkeypatch.delitem(milp_interfaces.DIALECTS, "glpk")
+    solution = solve_milp(covering(46), installed("glpk"))
+    assert (solution.status, solution.bound) == ("optimal", None)
+
+
+def test_a_relaxed_answer_is_not_rounded_into_a_design():
+    with pytest.raises(SolverError, match=r"gave the integer x\[1\] as 0.8"):
+        solve_milp(covering(8), installed("glpk"), math.inf, {"nomip": ""})
+
+
+def test_a_missing_solver_is_named_without_pyomos_log(caplog):
+    with pytest.raises(cordon.InputError, match="The solver baron is not installed"):
+        available_solver("baron")
+    assert not caplog.records
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_inside_scip_ends_in_status_130():
+    script = """
+import os, signal, pyscipopt
+from cordon.cli import main
+
+class Pressed(pyscipopt.Model):
+    def optimize(self):
+        press = lambda model, event: os.kill(os.getpid(), signal.SIGINT)
+        self.attachEventHandlerCallback(press, [pyscipopt.SCIP_EVENTTYPE.PRESOLVEROUND])
+        super().optimize()
+
+pyscipopt.Model = Pressed
+main()
+"""
+    command = ["solve", "nguyen-dupuis", "--method", "outer-approximation", "--solver"]
+    ended = subprocess.run(
+        [sys.executable, "-c", script, *command, installed("scip")], capture_output=True, text=True
+    )
+    assert ended.returncode == 128 + signal.SIGINT, ended.stderr
