@@ -31,6 +31,10 @@ def paper(scale=1.0, **cordon):
     return load("nguyen-dupuis", {"demand.scale": scale, **overrides})
 
 
+def fault(name):
+    return load(ROOT / "tests" / "faults" / name)
+
+
 def collection():
     if not os.environ.get("CORDON_NETWORKS"):
         pytest.skip("set CORDON_NETWORKS to a clone of the TransportationNetworks collection")

@@ -17,6 +17,7 @@ from cordon.support.values import Floats
 
 DEFAULT_GAP = 1e-10
 ROUNDING = 1e-14
+SHORTEST_TRIP = 1e-3  # minutes
 
 
 class NoRouteError(InputError):
@@ -60,6 +61,7 @@ class EquilibriumSolver(ABC):
         self.graph, self.pairs = self._indexed.graph, self._indexed.pairs
         self.roads = road_costs(problem.network)
         self.all_links = np.arange(len(self.graph.tail), dtype=self.graph.tail.dtype)
+        self._least_scale = SHORTEST_TRIP * float(self.pairs.production.sum())
         self.on_round: Callable[[float], None] = lambda gap: None
 
     @abstractmethod
@@ -96,7 +98,11 @@ class EquilibriumSolver(ABC):
         """The total time, the excess and the relative gap."""
         total = total_time(flow, time)
         bound, strict = choice_excess(self.pairs, trips, least_time)
-        return total, route_excess + bound, (route_excess + strict) / (total or 1.0)
+        return total, route_excess + bound, (route_excess + strict) / self.gap_scale(total)
+
+    def gap_scale(self, total: float) -> float:
+        """What a gap is relative to: the total time, unless trips take next to none."""
+        return max(total, self._least_scale)
 
 
 @compiled

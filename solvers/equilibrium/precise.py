@@ -14,10 +14,11 @@ from cordon.solvers.equilibrium.base import DEFAULT_GAP, Equilibrium, Equilibriu
 from cordon.solvers.equilibrium.choice import log_change, marginal_costs
 from cordon.solvers.equilibrium.costs import LinkCosts, update_costs
 from cordon.solvers.equilibrium.graph import INDEX
-from cordon.solvers.equilibrium.logit import first_trips, share_out
+from cordon.solvers.equilibrium.logit import chosen_trips, first_trips, share_out
 from cordon.solvers.equilibrium.newton import balance_routes
 from cordon.solvers.equilibrium.routes import (
     enlarged,
+    gather_on_shortest,
     load_links,
     no_routes,
     scale_routes,
@@ -32,6 +33,7 @@ STALLED_ROUNDS = 100  # without a better gap, after which the solve gives up
 ROUNDING_GAP, ROUNDING_ROUNDS = 1e-13, 3  # the same, where rounding error is the cause
 BLOCKS = 4  # of origins for each thread, which evens out their work
 LONGEST_LOG_STEP = 5.0
+DESERTED, REVIVED = 1e-2, 1e-4  # of the trips that a pair would have by (14)
 CHOICE_LEAD = 3.0  # destinations wait until their error is this many times that of the routes
 # Of a step in destinations. Behind steep queues a small residual can hide a large error.
 CHOICE_ACCURACY, CAREFUL_ACCURACY = 0.05, 1e-6
@@ -92,14 +94,17 @@ class PreciseSolver(EquilibriumSolver):
                     flow, time, trips, least, total, excess, reached, converged, rounds
                 )
             self.on_round(reached)
-            gain = max(float(self._search.unexplored.sum()), 0.01 * reached * total)
+            scale = self.gap_scale(total)
+            gain = max(float(self._search.unexplored.sum()), 0.01 * reached * scale)
             # The swaps see only part of the excess, so a round without progress aims lower.
-            target = max(BALANCE * gain, 0.3 * gap * total) * 0.1 ** min(stalled, 3)
+            target = max(BALANCE * gain, 0.3 * gap * scale) * 0.1 ** min(stalled, 3)
             careful = not careful and rounds > 3 and reached > 0.85 * last
             last = reached
+            if self.pairs.theta and stalled:
+                self._revive_deserted(costs)
             self._balance(costs, target, careful and reached < CAREFUL_GAP)
             worthwhile = 0.0 if stalled else max(target, CHOICE_LEAD * route_excess)
-            if self.pairs.theta and reached * total - route_excess > worthwhile:
+            if self.pairs.theta and reached * scale - route_excess > worthwhile:
                 self._choose_destinations(costs, target, careful)
 
     def _load(self, costs: LinkCosts) -> None:
@@ -129,6 +134,20 @@ class PreciseSolver(EquilibriumSolver):
                 self.least_times(self._time)  # raises the error that names the pairs
             steps, slots = search.NEEDS_STEPS in state, search.NEEDS_SLOTS in state
             self._routes, pending = enlarged(self._routes, steps, slots), np.flatnonzero(state)
+
+    def _revive_deserted(self, costs: LinkCosts) -> None:
+        """Give a start on their shortest route to pairs that have next to none of their trips.
+
+        Such a pair is not worth balancing, so its route may have gone bad and keep everyone away.
+        And a step in so few trips is lost in the rounding of the others.
+        """
+        wanted = chosen_trips(self.pairs, self._search.least_time)
+        if (deserted := self._trips < DESERTED * wanted).any():
+            gather_on_shortest(self._routes, deserted)
+            trips = share_out(self.pairs, np.log(np.maximum(self._trips, REVIVED * wanted)))
+            scale_routes(self._routes, trips / self._trips)
+            self._trips = trips
+            self._load(costs)
 
     def _choose_destinations(self, costs: LinkCosts, target: float, careful: bool) -> None:
         """One damped Newton step on the trip table, with the routes balanced again after it."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from cordon.solvers.equilibrium.graph import INDEX, Pairs
 from cordon.support.compiled import compiled
-from cordon.support.values import Floats, Ints
+from cordon.support.values import Bools, Floats, Ints
 
 ROOT = 0
 
@@ -94,6 +94,19 @@ def scale_routes(routes: Routes, factor: Floats) -> None:
         flow, pair = routes.flow[origin], routes.pair[origin]
         for route in range(routes.route_count[origin]):
             flow[route] *= factor[pair[route]]
+
+
+@compiled
+def gather_on_shortest(routes: Routes, chosen: Bools) -> None:
+    """Put all trips of the `chosen` pairs on their first route, the shortest of the last round."""
+    for origin in range(len(routes.step_count)):
+        flow, pair, first = routes.flow[origin], routes.pair[origin], 0
+        for route in range(1, routes.route_count[origin]):
+            if pair[route] != pair[first]:
+                first = route
+            elif chosen[pair[route]]:
+                flow[first] += flow[route]
+                flow[route] = 0.0
 
 
 @compiled

@@ -1,3 +1,4 @@
+import contextlib
 import dataclasses
 import math
 from collections import Counter
@@ -5,7 +6,8 @@ from collections import Counter
 import networkx as nx
 import numpy as np
 import pytest
-from cases import collection, paper, random_problem
+from cases import collection, fault, paper, random_problem
+from families import family_problem
 
 import cordon
 from cordon.models.queueing import mean_wait
@@ -166,3 +168,19 @@ def test_every_equilibrium_of_a_search_on_anaheim_converges():
     collection()
     result = cordon.solve("anaheim-11", "local-search")
     assert (result.cost, result.notes) == (31, ())
+
+
+def test_a_destination_that_everyone_had_left_is_found_again():
+    result = cordon.solve(fault("no-convergence-sharp-logit"))
+    assert (result.status, result.cost, round(result.max_wait, 3)) == ("optimal", 0.2, 2.355)
+
+
+@pytest.mark.parametrize("seed", [1412, 2116, 2156, 2788, 5396, 6467])
+def test_sharp_logit_and_trips_of_no_time_do_not_stall(seed):
+    problem, rng = family_problem(seed), np.random.default_rng(seed)
+    for turn in range(8):
+        design = [int(rng.choice(entry.counts)) for entry in problem.cordon]
+        if turn % 4 == 0:
+            solver = PreciseSolver(problem)
+        with contextlib.suppress(cordon.InputError):  # closures may leave no route
+            assert solver.solve(with_queues(solver.roads, problem, design)).converged

@@ -1,0 +1,95 @@
+"""Random problems of the kinds that have broken a method, each small enough to enumerate."""
+
+from dataclasses import replace
+
+import numpy as np
+from cases import random_problem
+
+from cordon import Cordon, Demand, EntryLink, Network, Problem
+
+
+def plain(problem, rng):
+    return problem
+
+
+def minor_road(problem, rng):
+    """Two main roads into a town, and a lane that could never carry their traffic."""
+    trips, small = 10 ** rng.uniform(3, 5), rng.choice([20, 100, 400])
+    network = Network(
+        [1, 3, 1, 1, 4],
+        [2, 2, 2, 3, 1],
+        [10, rng.uniform(2, 12), rng.uniform(10, 15), rng.uniform(1, 9), 1],
+        [0.7 * trips, small, 0.7 * trips, rng.choice([1000, trips]), trips],
+    )
+    origin = int(rng.choice([1, 4]))
+    demand = Demand.fixed({(origin, 2): trips, (3, 2): rng.choice([1, 20])})
+    cordon = Cordon.on_links(
+        [1, 2, 3],
+        service_rate=trips / 60 / rng.uniform(3, 9),
+        max_wait=rng.choice([0.05, 1, 5]),
+        min_checkpoints=int(rng.random() < 0.7),
+        max_checkpoints=7,
+    )
+    return Problem(network, demand, cordon)
+
+
+def any_size(problem, rng):
+    """Inflows from 1 to 100,000 veh/h."""
+    factor = 10 ** rng.uniform(-2.7, 2.3)
+    return Problem(
+        replace(problem.network, capacity=factor * problem.network.capacity),
+        problem.demand.scaled(factor),
+        Cordon(replace(e, service_rate=factor * e.service_rate) for e in problem.cordon),
+        problem.constraints,
+    )
+
+
+def _choosing(problem, coefficient):
+    return replace(problem, demand=problem.demand.with_choice(coefficient))
+
+
+def zero_times(problem, rng):
+    times = problem.network.free_flow_time
+    network = replace(problem.network, free_flow_time=times * (rng.random(len(times)) < 0.6))
+    problem = replace(problem, network=network)
+    return _choosing(problem, -0.1) if rng.random() < 0.6 else problem
+
+
+def sharp_logit(problem, rng):
+    size = len(problem.network.tails)
+    steep = {"alpha": rng.choice([0.15, 1, 3], size), "beta": rng.choice([0, 0.5, 1, 4, 10], size)}
+    problem = replace(problem, network=replace(problem.network, **steep))
+    return _choosing(problem, -rng.choice([1, 3, 10]))
+
+
+def closures_with_choice(problem, rng):
+    return _choosing(problem.with_cordon(problem.cordon.with_values(min_checkpoints=0)), -0.1)
+
+
+def nested(problem, rng):
+    """An outer and an inner cordon, so that one trip passes two queues."""
+    ends = [(1, 2), (1, 3), (2, 3), (3, 2), (2, 4), (3, 4), (4, 3), (3, 1)]
+    network = Network(*zip(*ends, strict=True), rng.uniform(1, 8, 8), rng.uniform(150, 900, 8))
+    demand = Demand.fixed({pair: rng.uniform(30, 350) for pair in [(1, 4), (1, 2), (3, 4), (4, 1)]})
+    cordon = Cordon(
+        EntryLink(link, rng.uniform(1.5, 3), rng.choice([1, 5]), int(rng.random() < 0.8), 5)
+        for link in (1, 2, 5, 6)
+    )
+    problem = Problem(network, demand, cordon)
+    return _choosing(problem, -0.1) if rng.random() < 0.4 else problem
+
+
+def zero_costs(problem, rng):
+    entries = (replace(e, cost=e.cost * (rng.random() < 0.4)) for e in problem.cordon)
+    return problem.with_cordon(Cordon(entries))
+
+
+FAMILIES = (
+    plain, minor_road, any_size, zero_times, sharp_logit, closures_with_choice, nested, zero_costs,
+)  # fmt: skip
+
+
+def family_problem(seed):
+    family = FAMILIES[seed % len(FAMILIES)]
+    problem = family(random_problem(seed), np.random.default_rng([seed, 1]))
+    return replace(problem, name=f"{family.__name__}-{seed}")
