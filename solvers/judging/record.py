@@ -32,12 +32,16 @@ def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
 
 
 class Record:
+    """Without `proving`, the search is someone else's code, and its bounds are only noted."""
+
     def __init__(
         self,
         time_limit: float | None = None,
         gap: float = 0.0,
         on_progress: Callable[[Progress], None] | None = None,
+        proving: bool = True,
     ) -> None:
+        self._proving = proving
         self.time_limit = math.inf
         if time_limit is not None:
             self.time_limit = number(time_limit, "The time limit", positive=True)
@@ -63,6 +67,10 @@ class Record:
             return None
         return min(self._claimed, self.cheapest_doubt, math.inf if self.cost is None else self.cost)
 
+    @property
+    def seconds_left(self) -> float:
+        return max(self.time_limit - self.seconds, 0.0)
+
     def now(self) -> Progress:
         bound = None if self.lower_bound == math.inf else self.lower_bound
         return Progress(self.seconds, self.evaluations, self.cost, bound)
@@ -74,7 +82,9 @@ class Record:
 
     def raise_bound(self, bound: float) -> None:
         """State that every design below `bound` has been judged or proved infeasible."""
-        if self._claimed is None or bound > self._claimed:
+        if not self._proving:
+            self.note("The heuristic claimed a lower bound, which is not checked and not used.")
+        elif self._claimed is None or bound > self._claimed:
             self._claimed = bound
             self.history.append(self.now())
 

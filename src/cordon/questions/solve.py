@@ -36,7 +36,7 @@ def search(
 ) -> Run:
     options.check(problem)
     proving = options.method in PROVING
-    record = Record(options.time_limit, options.gap, on_progress)
+    record = Record(options.time_limit, options.gap, on_progress, not callable(options.method))
     run = Run(options.evaluator(problem, record, strict=proving), options)
     try:
         with faithful_interrupts(record.interrupt):
