@@ -22,7 +22,10 @@ KNEE_FACTORS = (1.0, 4.0, 20.0, 200.0, 5000.0)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation(Traffic, Summary):
-    """`reasons` says in words why the design is infeasible."""
+    """`reasons` says in words what is wrong with the design.
+
+    Unless `proved`, the equilibrium was too inexact to be sure of `feasible`, either way.
+    """
 
     kind = "evaluate"
     feasible: bool
@@ -31,13 +34,19 @@ class Evaluation(Traffic, Summary):
     equilibrium_gap: float | None
     converged: bool
     seconds: float
+    proved: bool = True
 
     def headline(self) -> str:
+        if self.feasible and not self.proved:
+            return (
+                f"Not shown to be feasible: the design costs {amount(self.cost)}, and its waits "
+                "meet their limits only at an equilibrium too inexact to be sure."
+            )
         if self.feasible:
             return (
                 f"Feasible: the design costs {amount(self.cost)}, and every wait meets its limit."
             )
-        word = "Infeasible" if self.converged else "Not shown to be feasible"
+        word = "Infeasible" if self.proved else "Not shown to be feasible"
         return f"{word}: {'; '.join(self.reasons)}. The design costs {amount(self.cost)}."
 
     def tables(self) -> list[Table]:
@@ -50,7 +59,7 @@ class Evaluation(Traffic, Summary):
         return [f"The equilibrium has a relative gap of {self.equilibrium_gap:.1e}.{warning}"]
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("feasible", "cost", "equilibrium_gap", "converged", "seconds")
+        keys = ("feasible", "cost", "equilibrium_gap", "converged", "seconds", "proved")
         rest = {"entries": self.entry_rows(), "reasons": list(self.reasons)}
         return {key: getattr(self, key) for key in keys} | rest
 
@@ -61,8 +70,13 @@ class Evaluation(Traffic, Summary):
 def evaluate_design(evaluator: Evaluator, counts: Iterable[float]) -> Evaluation:
     problem, cordon = evaluator.problem, evaluator.cordon
     design = cordon.check(counts)
-    state, trouble = _true_equilibrium(evaluator, design)
-    reasons = [*problem.broken_rules(design), *filter(None, [trouble])]
+    broken = problem.broken_rules(design)
+    try:
+        first, sure = evaluator.settle(design)
+        state, trouble, overflows = _true_equilibrium(evaluator, design, first)
+    except NoRouteError:
+        state, trouble, overflows = None, "its closed links leave some trips without a route", True
+    reasons = [*broken, *filter(None, [trouble])]
     if state is not None:
         waits = evaluator.waits(design, state.flow[problem.entry_positions])
         reasons += [
@@ -70,8 +84,12 @@ def evaluate_design(evaluator: Evaluator, counts: Iterable[float]) -> Evaluation
             for entry, wait in zip(cordon, waits, strict=True)
             if wait > entry.accepted_wait
         ]
+        if sure == "open" and evaluator.strict:
+            state = replace(state, converged=False)
         if not state.converged and evaluator.strict:
             reasons.append("its equilibrium did not converge")
+    # The verdict is that of the first equilibrium. The later ones only find the true waits.
+    proved = bool(broken) or overflows or sure == "proved" or (sure == "close" and not reasons)
     return Evaluation(
         problem,
         design,
@@ -82,21 +100,21 @@ def evaluate_design(evaluator: Evaluator, counts: Iterable[float]) -> Evaluation
         equilibrium_gap=None if state is None else state.gap,
         converged=state is None or state.converged,
         seconds=evaluator.record.seconds,
+        proved=proved,
     )
 
 
-def _true_equilibrium(evaluator: Evaluator, design: Design) -> tuple[Equilibrium | None, str]:
-    """The equilibrium with true waits, or why there is none.
+def _true_equilibrium(
+    evaluator: Evaluator, design: Design, state: Equilibrium
+) -> tuple[Equilibrium | None, str, bool]:
+    """The equilibrium with true waits, or why there is none and whether that is proved.
 
     The straight continuation of W is moved further out until no inflow lies on it.
     """
     problem, roads = evaluator.problem, evaluator.precise.roads
     for factor in KNEE_FACTORS:
         costs = with_queues(roads, problem, design, factor)
-        try:
-            state = _settled(evaluator, design) if factor == 1 else evaluator.equilibrium(costs)
-        except NoRouteError:
-            return None, "its closed links leave some trips without a route"
+        state = state if factor == 1 else evaluator.equilibrium(costs)
         beyond = np.isin(
             problem.entry_positions, costs.queue_link[state.flow[costs.queue_link] > costs.knee]
         )
@@ -108,19 +126,15 @@ def _true_equilibrium(evaluator: Evaluator, design: Design) -> tuple[Equilibrium
             return (
                 state,
                 "the equilibrium is too loose to keep the waits in limits" if wavers else "",
+                False,
             )
         waits = np.where(beyond, state.time[problem.entry_positions], 0.0)
         for weights in (np.ones(len(design)), beyond.astype(float), waits / waits.max()):
             if reason := _overflow(evaluator, design, weights):
-                return None, reason
+                return None, reason, True
     links = listing(np.array(evaluator.cordon.links, object)[beyond])
-    return None, f"the wait on entry link {links} is over {factor:,.0f} times its limit, if finite"
-
-
-def _settled(evaluator: Evaluator, design: Design) -> Equilibrium:
-    """An equilibrium too inexact for a verdict has not converged, whatever its gap."""
-    state, sure = evaluator.settle(design)
-    return replace(state, converged=False) if sure == "open" and evaluator.strict else state
+    trouble = f"the wait on entry link {links} is over {factor:,.0f} times its limit, if finite"
+    return None, trouble, False
 
 
 def _overflow(evaluator: Evaluator, design: Design, weights: Floats) -> str:

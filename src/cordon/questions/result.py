@@ -62,6 +62,8 @@ class Result(Traffic, Summary):
         if self.lower_bound is not None:
             gap = "" if self.gap is None else f", a gap of {self.gap:.1%}"
             proved = f"It is proved that none costs less than {bound}{gap}."
+        if self.status == "feasible" and self.equilibrium == "msa" and self.lower_bound is None:
+            return f"{name}: a design at cost {cost}, which passes at the msa equilibrium. {proved}"
         if self.status == "feasible":
             return f"{name}: a feasible design at cost {cost}. {proved}"
         return f"{name}: no feasible design was found, though one may exist. {proved}"

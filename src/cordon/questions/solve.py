@@ -113,6 +113,7 @@ def _remarks(run: Run, status: Status) -> list[str]:
             remarks += explain_infeasibility(problem, extra)
         elif best and not evaluator.strict:
             precise = evaluate_design(Evaluator(problem, record=extra), best.design)
-            verdict = "feasible too" if precise.feasible else f"infeasible: {precise.reasons[0]}"
+            word = "infeasible" if precise.proved else "not shown to be feasible"
+            verdict = "feasible too" if precise.feasible else f"{word}: {precise.reasons[0]}"
             remarks.append(f"At the precise equilibrium this design is {verdict}.")
     return remarks

@@ -35,9 +35,9 @@ class Verification(Summary):
     def optimal(self) -> bool | None:
         """Whether the given design is optimal; None if the search ended before that was known."""
         cost, best = self.evaluation.cost, self.best.cost
-        if not self.feasible or (best is not None and best < cost):
+        if (not self.feasible and self.evaluation.proved) or (best is not None and best < cost):
             return False
-        return True if self.best.lower_bound == cost else None
+        return True if self.feasible and self.best.lower_bound == cost else None
 
     @property
     def excess(self) -> float | None:
