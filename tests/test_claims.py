@@ -1,9 +1,15 @@
 """Every sentence that is printed is true."""
 
+import dataclasses
+
+import numpy as np
 import pytest
 from cases import fault, paper
 
 import cordon
+from cordon.models.queueing import greatest_inflow
+from cordon.solvers.equilibrium.costs import with_queues
+from cordon.solvers.judging.certainty import certainty
 
 
 @pytest.mark.parametrize(("design", "bound"), [((9, 3, 4, 4), 20), (None, float("inf"))])
@@ -42,3 +48,18 @@ def test_a_wait_too_near_its_limit_is_not_called_infeasible():
     result = cordon.verify(paper(max_wait=wait - 2e-6), (9, 1, 4, 4))
     assert result.headline().startswith("Not shown to be feasible")
     assert result.optimal is None
+
+
+def test_a_close_acceptance_is_shown_for_the_true_wait_and_not_for_its_tangent():
+    problem, design = paper(max_wait=0.001, max_checkpoints=30), (30, 30, 30, 30)
+    solver = cordon.Evaluator(problem).precise
+    costs = with_queues(solver.roads, problem, design)
+    state = solver.solve(costs)
+    flow = np.zeros_like(state.flow)
+    flow[costs.queue_link] = costs.knee
+    # The true wait may then lie up to this far above the limit, and no further.
+    margin = 0.002 * 0.001 + 0.001
+    enough = (margin - 1e-6) * (greatest_inflow(30, 2, 0.001 + margin) - costs.knee[0])
+    for excess, sure in ((0.99 * enough, "close"), (1.01 * enough, "open")):
+        at_limit = dataclasses.replace(state, flow=flow, excess=excess)
+        assert certainty(problem.cordon, design, costs, at_limit) == sure

@@ -6,8 +6,8 @@ excess, the exact wait W* lies on the same side of w as the computed wait W does
 
 from typing import Literal, TypeAlias
 
-from cordon.models.data.cordon import Cordon
-from cordon.models.queueing import wait_and_slope
+from cordon.models.data.cordon import WAIT_TOLERANCE, Cordon
+from cordon.models.queueing import greatest_inflow, wait_and_slope
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.costs import LinkCosts
 from cordon.support.values import Design
@@ -36,7 +36,9 @@ def certainty(cordon: Cordon, design: Design, costs: LinkCosts, state: Equilibri
         # W is convex, so a wait `margin` from the limit is at least margin / slope from the knee.
         margin = CLOSE_SHARE * entry.max_wait + CLOSE_MINUTES
         nearly_over.append(beyond > 0 and (rise + margin) * (beyond + margin / slope) > excess)
-        nearly_under.append(beyond <= 0 and (margin - rise) * (margin / slope - beyond) > excess)
+        # Flows short of the knee pay true waits, so the true W applies beyond it too.
+        room = greatest_inflow(count, rate, entry.max_wait + margin) - inflow
+        nearly_under.append(beyond <= 0 and (margin - WAIT_TOLERANCE - rise) * room > excess)
     if any(over) or all(under):
         return "proved"
     return "close" if any(nearly_over) or all(nearly_under) else "open"
