@@ -6,6 +6,8 @@ roads that those who change destination meet. Their shifts are then dropped, and
 their bounds by `balance_routes`.
 """
 
+import math
+
 import numpy as np
 
 from cordon.solvers.equilibrium.graph import INDEX, Pairs
@@ -35,7 +37,8 @@ def marginal_costs(pairs: Pairs, routes: Routes, trips: Floats, time: Floats) ->
     marginal, preference = np.empty(len(trips)), pairs.preference
     total_by_pair(routes, time, marginal)
     for pair, amount in enumerate(trips):
-        marginal[pair] = marginal[pair] / amount + (np.log(amount) - preference[pair]) / pairs.theta
+        logit = (math.log(amount) - preference[pair]) / pairs.theta
+        marginal[pair] = marginal[pair] / amount + logit
     centre(pairs, trips, marginal)
     return marginal
 
@@ -57,7 +60,7 @@ def log_change(
     norm = first_norm = theta * _weighted_square(trips, pair_residual)
     kept = 0.0
     for _ in range(GRADIENT_STEPS):
-        if norm <= accuracy**2 * first_norm:
+        if norm <= accuracy * accuracy * first_norm:
             break
         for pair in range(size):
             pair_direction[pair] = kept * pair_direction[pair] + theta * pair_residual[pair]

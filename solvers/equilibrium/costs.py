@@ -136,7 +136,7 @@ def line_search(
         for link in links:
             if change[link] != 0.0:
                 derivative += (trial_time[link] - time[link]) * change[link]
-                curvature += slope[link] * change[link] ** 2
+                curvature += slope[link] * (change[link] * change[link])
         if abs(derivative) <= -tolerance * descent or (step == 1.0 and derivative < 0.0):
             return step
         low, high = (step, high) if derivative < 0.0 else (low, step)

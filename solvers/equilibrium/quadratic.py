@@ -196,7 +196,7 @@ def _bend(swaps: Swaps, free: Ints, direction: Floats, slope: Floats, change: Fl
     spread(swaps, free, direction, change)
     bend = 0.0
     for link in swaps.touched:
-        bend += slope[link] * change[link] ** 2
+        bend += slope[link] * (change[link] * change[link])
     return bend
 
 

@@ -96,7 +96,8 @@ def _price_steps(
     step_at[pairs.origin_node[origin]] = ROOT
     for step in range(ROOT + 1, routes.step_count[origin]):
         link, before = links[step], parent[step]
-        step_time[step], key[step] = step_time[before] + time[link], key[before] + link_key[link]
+        step_time[step] = step_time[before] + time[link]
+        key[step] = np.add(key[before], link_key[link])  # may wrap around
         if (into[head[link]] == link) & (step_at[tail[link]] == before):
             step_at[head[link]] = step
 
@@ -131,7 +132,7 @@ def _store_tree(
             before = step_at[tail[link]]
             parent[step], links[step], step_at[head[link]] = before, link, step
             step_time[step] = step_time[before] + time[link]
-            key[step] = key[before] + link_key[link]
+            key[step] = np.add(key[before], link_key[link])
             step += 1
     routes.step_count[origin] = step
     return True

@@ -71,7 +71,7 @@ def _list_offers(routes: Routes, pair_count: int) -> tuple[Offers, Ints]:
                 if route != busiest:
                     origins[offer], takers[offer], givers[offer] = origin, route, busiest
                     shares[offer] = flow[busiest] / (end - first - 1)
-                    difference = key[route] - key[busiest]
+                    difference = np.subtract(key[route], key[busiest])  # may wrap around
                     keys[offer], forward[offer] = abs(difference), difference > 0
                     offer += 1
             first = end
