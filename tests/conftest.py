@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import pytest
 from cordon.cli import main
 
 matplotlib.use("agg")
+os.environ["CORDON_INTERPRET_SECONDS"] = "0"  # what is tested is the machine code
 
 
 class Ran(NamedTuple):

@@ -13,6 +13,7 @@ from cordon.experiments.benchmark import equilibria, whole_runs
 from cordon.experiments.benchmark.timing import Load
 from cordon.models.data.problem import Problem
 from cordon.support.errors import InputError, InputWarning, suggestion
+from cordon.support.interpreter import interpreter
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +55,7 @@ def run_benchmark(
     for name in set(names) - parts.keys():
         raise InputError(f"The benchmark has no part {name!r}.{suggestion(name, parts)}")
     tables = {}
+    interpreter.stop()  # what is timed is the machine code
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         for name in names or parts:
             title, measurements = parts[name]

@@ -1,8 +1,10 @@
 """Whole processes, and whole searches."""
 
+import os
 import subprocess
 import sys
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from cordon.display.tables import Row
@@ -22,22 +24,30 @@ MEASURE_CHILD = (
     "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
+SOLVE = ("-m", "cordon", "solve", "nguyen-dupuis")
 
 
-def _python(*arguments: str) -> bytes:
-    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True).stdout
+def _python(*arguments: str, **settings: str) -> bytes:
+    command, environment = [sys.executable, *arguments], os.environ | settings
+    return subprocess.run(command, check=True, capture_output=True, env=environment).stdout
+
+
+def _first_run() -> None:
+    with tempfile.TemporaryDirectory() as empty:
+        _python(*SOLVE, NUMBA_CACHE_DIR=empty, CORDON_INTERPRET_SECONDS="")
 
 
 def start() -> Iterator[Row]:
-    commands = {
-        "import pyomo.environ, numba": ("-c", "import pyomo.environ, numba"),
-        "cordon solve nguyen-dupuis": ("-m", "cordon", "solve", "nguyen-dupuis"),
-        "cordon --help": ("-m", "cordon", "--help"),
+    commands: dict[str, Callable[[], object]] = {
+        "import pyomo.environ, numba": partial(_python, "-c", "import pyomo.environ, numba"),
+        "cordon solve nguyen-dupuis": partial(_python, *SOLVE, CORDON_INTERPRET_SECONDS="0"),
+        "cordon --help": partial(_python, "-m", "cordon", "--help"),
+        "the first cordon solve nguyen-dupuis": _first_run,
     }
     baseline = 0.0
-    for name, arguments in commands.items():
-        _python(*arguments)  # fills the caches
-        seconds = best_time(partial(partial, _python, *arguments))[0]
+    for name, command in commands.items():
+        command()  # fills the caches
+        seconds = best_time(partial(partial, command))[0]
         baseline = baseline or seconds
         yield {"command": name, "seconds": seconds, "ratio": rounded(seconds / baseline)}
 

@@ -1,0 +1,89 @@
+"""A cache of machine code that is named after all the source that can be compiled into it.
+
+Numba's own looks only at a function's file, and so keeps old callees, constants and NamedTuples.
+"""
+
+import ast
+import hashlib
+import re
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.util import resolve_name
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numba
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+
+# Parsing whole files would slow every start.
+IMPORT = re.compile(r"^(?:from \S+ )?import (?:\([^)]*\)|.*)", re.MULTILINE)
+
+
+class _Source(NamedTuple):
+    spec: object  # a reload replaces it
+    digest: bytes
+    imports: list[str]
+
+
+_sources: dict[str, _Source] = {}
+
+
+def _source(name: str) -> _Source:
+    """Read once, while the module is being imported: a later edit is not what runs."""
+    module = sys.modules[name]
+    if name not in _sources or _sources[name].spec is not module.__spec__:
+        text = Path(module.__file__ or "").read_text(encoding="utf-8")
+        named: list[str] = []
+        for statement in IMPORT.findall(text):
+            with suppress(SyntaxError):  # a line of a docstring
+                named += _imported(ast.parse(statement).body[0], module.__package__)
+        own = [each for each in named if each.split(".")[0] == name.split(".")[0]]
+        _sources[name] = _Source(module.__spec__, hashlib.sha256(text.encode()).digest(), own)
+    return _sources[name]
+
+
+def _imported(statement: ast.stmt, package: str | None) -> list[str]:
+    if isinstance(statement, ast.ImportFrom):
+        base = resolve_name("." * statement.level + (statement.module or ""), package)
+        return [base, *(f"{base}.{alias.name}" for alias in statement.names)]
+    return [alias.name for alias in getattr(statement, "names", ())]
+
+
+def source_stamp(name: str) -> str:
+    """A hash of a module, and of all that it imports from its own package, directly or not."""
+    digests, waiting = {}, [name]
+    while waiting:
+        each = waiting.pop()
+        if each not in digests and getattr(sys.modules.get(each), "__file__", None):
+            _, digests[each], imports = _source(each)
+            waiting += imports
+    content = b"".join(digest for _, digest in sorted(digests.items()))
+    return hashlib.sha256(content + numba.__version__.encode()).hexdigest()[:12]
+
+
+class _StampedNames(CompileResultCacheImpl):  # type: ignore[misc]
+    """With the stamp in each file's name, a new index can never point to old code."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.stamp = source_stamp(function.__module__)
+        super().__init__(function)
+
+    def get_filename_base(self, fullname: str, abiflags: str) -> str:
+        return f"{super().get_filename_base(fullname, abiflags)}.{self.stamp}"
+
+
+class CodeCache(FunctionCache):  # type: ignore[misc]
+    _impl_class = _StampedNames
+
+    def is_empty(self) -> bool:
+        return not Path(self.cache_path, f"{self._impl.filename_base}.nbi").exists()
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Save, and remove what was compiled from other source. A full disk only costs time."""
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
+            function = self._impl.filename_base.rpartition("-")[0]
+            for path in Path(self.cache_path).glob(f"{function}-*.nb[ic]"):
+                if self._impl.stamp not in path.name:
+                    path.unlink()
