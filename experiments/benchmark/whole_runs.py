@@ -6,6 +6,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
+from importlib.util import find_spec
 
 from cordon.display.tables import Row
 from cordon.experiments.benchmark.checking import checked_gap
@@ -23,6 +24,12 @@ MEASURE_CHILD = (
     "import resource, subprocess, sys;"
     "subprocess.run(sys.argv[1:], check=True, capture_output=True);"
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+# Windows has no `resource`, and keeps each process's own peak.
+MEASURE_SELF = (
+    "import atexit, psutil, cordon.cli;"
+    "atexit.register(lambda: print(getattr(psutil.Process().memory_info(), 'peak_wset', 0)));"
+    "cordon.cli.main()"
 )
 SOLVE = ("-m", "cordon", "solve", "nguyen-dupuis")
 
@@ -59,10 +66,19 @@ def memory() -> Iterator[Row]:
         "chicago-sketch with destination choice": ["chicago-sketch", *choice],
     }
     for name, arguments in runs.items():
-        peak = int(
-            _python("-c", MEASURE_CHILD, sys.executable, "-m", "cordon", "assign", *arguments)
-        )
-        yield {"assignment": name, "MB": rounded(peak / (1e6 if sys.platform == "darwin" else 977))}
+        peak = _peak_bytes("assign", *arguments)
+        yield {"assignment": name, "MB": peak and rounded(peak / 1e6)}
+
+
+def _peak_bytes(*command: str) -> int | None:
+    """Of one `cordon` command; None where the system has no way to tell."""
+    run = partial(_python, "-c", CORDON_INTERPRET_SECONDS="0")
+    if find_spec("resource"):
+        peak = int(run(MEASURE_CHILD, sys.executable, "-m", "cordon", *command))
+        return peak if sys.platform == "darwin" else 1024 * peak
+    if find_spec("psutil"):
+        return int(run(MEASURE_SELF, *command).split()[-1]) or None
+    return None
 
 
 def designs(load: Load, time_limit: float | None) -> Iterator[Row]:

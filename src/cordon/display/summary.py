@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
+from cordon.display.encoding import for_stdout
 from cordon.display.tables import Row, Table, html_table
 from cordon.models.data.problem import Problem
 from cordon.support.errors import printable
@@ -54,7 +55,7 @@ class Summary(ABC):
         return "\n".join(line.rstrip() for line in captured.get().splitlines()).strip()
 
     def __repr__(self) -> str:
-        return self.to_text()
+        return for_stdout(self.to_text())
 
     def _repr_html_(self) -> str:
         parts = [f"<p><strong>{html.escape(self.headline())}</strong></p>"]
