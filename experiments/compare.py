@@ -1,6 +1,7 @@
 """Methods side by side, against the proved optimum."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist, fmean, median
@@ -8,7 +9,7 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
-from cordon.experiments.runner import Job, RunData, Workers, run_jobs
+from cordon.experiments.runner import Job, RunData, Workers, release_remarks, run_jobs
 from cordon.models.data.problem import Problem
 from cordon.questions.methods import Heuristic, Options
 from cordon.support.errors import InputError
@@ -44,6 +45,15 @@ class Comparison(Summary):
     optimum: float | None
     lower_bound: float | None
     runs: Sequence[RunData]
+    reference: RunData | None = None  # the run of `exact` behind the bound, if not among `runs`
+
+    @property
+    def failed(self) -> bool:
+        return any(run["error"] for run in self._all_runs)
+
+    @property
+    def _all_runs(self) -> list[RunData]:
+        return [*self.runs, self.reference] if self.reference else list(self.runs)
 
     @property
     def methods(self) -> list[dict[str, Any]]:
@@ -76,18 +86,18 @@ class Comparison(Summary):
     def remarks(self) -> list[str]:
         remarks = [
             f"{r['method']}, seed {r['seed']}, failed: {r['error']}"
-            for r in self.runs
+            for r in self._all_runs
             if r["error"]
         ]
-        if stopped := sum(bool(run["stopped"]) for run in self.runs):
-            remarks.append(f"{stopped} runs were stopped by the time limit.")
+        stops = Counter(run["stopped"] for run in self.runs if run["stopped"])
+        remarks += [f"{count} runs were stopped by the {cause}." for cause, count in stops.items()]
         if self.equilibrium == "msa":
             wrong = sum(r["cost"] is not None and not r["feasible_at_precise"] for r in self.runs)
             remarks.append(
                 f"The runs used msa. At the precise equilibrium {wrong} of their designs are "
                 "infeasible; those count as failures."
             )
-        return remarks
+        return remarks + release_remarks(self._all_runs)
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("optimum", "lower_bound", "status", "equilibrium", "methods")
@@ -123,7 +133,9 @@ def compare(
     optimum = proof["cost"] if proof["status"] == "optimal" else None
     judged = [_judged(run, optimum, proof["lower_bound"]) for run in runs[: len(jobs)]]
     known = (proof["status"], optimum, proof["lower_bound"])
-    return Comparison(problem, options.equilibrium, *known, judged)
+    return Comparison(
+        problem, options.equilibrium, *known, judged, None if reference in jobs else proof
+    )
 
 
 def _judged(run: RunData, optimum: float | None, bound: float | None) -> RunData:
@@ -135,7 +147,7 @@ def _judged(run: RunData, optimum: float | None, bound: float | None) -> RunData
     gap = None
     if cost is not None and bound is not None and (bound or cost == bound):
         gap = (cost - bound) / bound if bound else 0.0
-    return {key: run.get(key) for key in (*RUN_KEYS, "history", "notes")} | {
+    return {key: run.get(key) for key in (*RUN_KEYS, "history", "notes", "versions")} | {
         "gap": gap,
         "success": success,
         "evaluations_to_optimum": reached.get("evaluations"),

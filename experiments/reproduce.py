@@ -10,6 +10,7 @@ from cordon.experiments import findings
 from cordon.experiments.runner import Job, Workers, run_jobs
 from cordon.models.data.problem import Problem
 from cordon.questions.methods import Options
+from cordon.support.errors import RunError
 
 COLUMNS = {
     "ga": ("GA", "g"),
@@ -110,7 +111,7 @@ def reproduce(base: Problem, seed: int, workers: Workers) -> Reproduction:
     runs = run_jobs(jobs, workers)
     for run in runs:
         if run["error"] or (run["method"] == "exact" and run["status"] != "optimal"):
-            raise RuntimeError(f"A cell of Table 3 was not proved: {run['error'] or run['notes']}")
+            raise RunError(f"A cell of Table 3 was not proved: {run['error'] or run['notes']}")
     table3 = []
     for index, cell in enumerate(printed):
         exact, closures, loop, ga = runs[4 * index : 4 * index + 4]

@@ -6,24 +6,27 @@ its result depends neither on the worker nor on other jobs.
 
 import os
 import signal
+from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
+from cordon.experiments.cluster import on_cluster
 from cordon.models.data.problem import Problem
 from cordon.questions.methods import Options
 from cordon.questions.result import PLAIN_KEYS
 from cordon.questions.solve import solve
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.storage.runs import RunStore
-from cordon.support.errors import InputError
+from cordon.storage.saved import versions
+from cordon.support.errors import InputError, RunError
 from cordon.support.values import whole_number
 
 RunData: TypeAlias = dict[str, Any]
 Finished: TypeAlias = Generator[tuple[int, RunData], None, None]
-CONNECT_SECONDS, WORKER_SECONDS = 10, 600
+PACKAGE = "cordon-sanitaire"
 IDLE_SECONDS = 10  # after which a worker leaves, even if its parent was killed
 
 
@@ -56,7 +59,7 @@ class Job(NamedTuple):
 
 
 def failed_run(method: str, seed: int, error: object) -> RunData:
-    blank: RunData = dict.fromkeys((*PLAIN_KEYS, "design", "feasible_at_precise"))
+    blank: RunData = dict.fromkeys((*PLAIN_KEYS, "design", "feasible_at_precise", "versions"))
     cause = str(error) if isinstance(error, InputError | str) else repr(error)
     told = {"status": "unknown", "method": method, "seed": seed, "error": cause}
     return blank | told | {"entries": [], "history": [], "notes": []}
@@ -72,7 +75,20 @@ def run_job(job: Job) -> RunData:
             feasible = Evaluator(job.problem)(result.design).feasible
     except Exception as error:  # one failed run must not end the others
         return failed_run(job.options.name, job.options.seed, error)
-    return result.to_dict() | {"feasible_at_precise": feasible, "error": None}
+    made = {"feasible_at_precise": feasible, "error": None, "versions": versions()}
+    return result.to_dict() | made
+
+
+def release_remarks(runs: Sequence[RunData]) -> list[str]:
+    """A sentence for each other release that made some of the runs, earlier or on a cluster."""
+    own = versions()[PACKAGE]
+    made_by = Counter((run.get("versions") or {}).get(PACKAGE, own) for run in runs)
+    return [
+        f"{PACKAGE} {release} made {count} of the {len(runs)} runs, and this is {own}. To make "
+        "saved runs again, delete the folder runs in the output folder."
+        for release, count in made_by.items()
+        if release != own
+    ]
 
 
 def run_jobs(jobs: Sequence[Job], workers: Workers) -> list[RunData]:
@@ -90,12 +106,21 @@ def run_jobs(jobs: Sequence[Job], workers: Workers) -> list[RunData]:
         finished = _on_processes(todo, count)
     report = workers.on_run or (lambda done, total: None)
     report(len(done), len(jobs))
-    with closing(finished):
+    try:
         for i, run in finished:
             if store and inputs[i] and not run["error"]:
                 store.put(inputs[i], run)
             done[i] = run
             report(len(done), len(jobs))
+    except RunError as error:
+        if not store:
+            raise
+        kept = sum(bool(inputs[i]) and not run["error"] for i, run in done.items())
+        raise RunError(
+            f"{error} {kept} of {len(jobs)} runs are kept in {store.folder}; repeat to resume."
+        ) from error
+    finally:
+        finished.close()
     return [done[i] for i in range(len(jobs))]
 
 
@@ -137,22 +162,9 @@ def _on_processes(jobs: dict[int, Job], count: int | None) -> Finished:
 
 
 def _on_cluster(jobs: dict[int, Job], address: str) -> Finished:
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise InputError('A scheduler needs Dask: pip install "dask[distributed]"') from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        except TimeoutError:
-            raise InputError(f"No worker joined {address} in {WORKER_SECONDS} s.") from None
-        futures = {client.submit(_run_parts, *job, pure=False): i for i, job in jobs.items()}
-        for future in as_completed(futures, loop=client.loop):
-            yield futures[future], _outcome(future, jobs[futures[future]])
+    with closing(on_cluster(_run_parts, jobs, address)) as finished:
+        for i, future in finished:
+            yield i, _outcome(future, jobs[i])
 
 
 def _run_parts(problem: Problem, options: Options) -> RunData:

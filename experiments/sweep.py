@@ -8,7 +8,7 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
-from cordon.experiments.runner import Job, RunData, Workers, failed_run, run_jobs
+from cordon.experiments.runner import Job, RunData, Workers, failed_run, release_remarks, run_jobs
 from cordon.models.data.problem import Problem
 from cordon.questions.methods import Options
 from cordon.questions.result import PLAIN_KEYS
@@ -20,12 +20,16 @@ OPTION_KEYS = ("method", "seed", "equilibrium", "formulation")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep(Summary):
-    """Each run holds its `values`, the keys of a solve, and an `error` if it failed."""
+    """Each run holds its `values`, the keys of a solve, its `versions`, and any `error`."""
 
     kind = "sweep"
     problem: Problem
     vary: Mapping[str, Sequence[Any]]
     runs: Sequence[RunData]
+
+    @property
+    def failed(self) -> bool:
+        return any(run["error"] for run in self.runs)
 
     def headline(self) -> str:
         costs = [run["cost"] for run in self.runs if run["cost"] is not None]
@@ -40,7 +44,7 @@ class Sweep(Summary):
     def remarks(self) -> list[str]:
         return [
             f"The run {run['values']} failed: {run['error']}" for run in self.runs if run["error"]
-        ]
+        ] + release_remarks(self.runs)
 
     def to_dict(self) -> dict[str, Any]:
         return {"vary": dict(self.vary), "runs": list(self.runs)}

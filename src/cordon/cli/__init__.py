@@ -7,7 +7,8 @@ import typer
 
 from cordon.cli import design, prepare, study
 from cordon.cli.console import say
-from cordon.support.errors import InputError, InputWarning
+from cordon.display.encoding import SPELL_OUT
+from cordon.support.errors import InputError, InputWarning, RunError
 
 app = typer.Typer(
     help="Design a road cordon: how many checkpoints each entry link needs, with a proof.",
@@ -44,7 +45,7 @@ def _options(
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console that lacks → or λ should not end the run
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=SPELL_OUT)
     usual, said = warnings.showwarning, set()
 
     def show(message: Warning | str, category: type[Warning], *where: object) -> None:
@@ -58,8 +59,8 @@ def main() -> None:
         warnings.showwarning = show  # type: ignore[assignment]
         try:
             app(prog_name="cordon")
-        except InputError as error:
+        except (InputError, RunError) as error:
             say(f"Error: {error}")
-            sys.exit(2)
+            sys.exit(2 if isinstance(error, InputError) else 3)
         except KeyboardInterrupt:
             sys.exit(130)

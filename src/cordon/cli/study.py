@@ -11,7 +11,7 @@ import typer
 
 from cordon.cli import options as o
 from cordon.cli.console import prepare, present, progress_line
-from cordon.support.errors import InputError
+from cordon.support.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from cordon.experiments.runner import Workers
@@ -53,6 +53,8 @@ def compare(
             workers=workers,
         )
     present(result, as_json, out)
+    if result.failed:
+        raise RunError("Some runs failed. The result gives each one's error.")
 
 
 def sweep(
@@ -96,6 +98,8 @@ def sweep(
             workers=workers,
         )
     present(result, as_json, out)
+    if result.failed:
+        raise RunError("Some runs failed. The result gives each one's error.")
 
 
 def _varied(item: str) -> tuple[str, list[Any]]:

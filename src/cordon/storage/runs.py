@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cordon.storage.disk import usable_folder, write_atomically
-from cordon.storage.saved import FORMAT_VERSION, read_result, to_json, versions
+from cordon.storage.saved import FORMAT_VERSION, read_result, to_json
 from cordon.support.errors import InputError
 
 
@@ -22,11 +22,13 @@ class RunStore:
         return self.folder / f"{digest[:32]}.json"
 
     def get(self, inputs: Any) -> dict[str, Any] | None:
+        """The run, with the `versions` that made it."""
         try:
-            return dict(read_result(self._path(inputs))["run"])
-        except (InputError, KeyError):  # not there, or damaged: the run is made again
+            saved = read_result(self._path(inputs))
+            return {"versions": saved["versions"], **saved["run"]}
+        except (InputError, KeyError, TypeError):  # not there, or damaged: the run is made again
             return None
 
     def put(self, inputs: Any, run: dict[str, Any]) -> None:
-        saved = {"format_version": FORMAT_VERSION, "inputs": inputs, "versions": versions()}
+        saved = {"format_version": FORMAT_VERSION, "inputs": inputs, "versions": run["versions"]}
         write_atomically({self._path(inputs): to_json(saved | {"run": run}).encode()})

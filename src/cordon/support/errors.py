@@ -1,4 +1,4 @@
-"""The one exception and the one warning that bad input raises."""
+"""What bad input raises, and the error of work that could not be finished."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -7,6 +7,10 @@ from itertools import islice
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause and, where it can, the remedy."""
+
+
+class RunError(RuntimeError):
+    """The input was sound, but a run failed or the machines that made it were lost."""
 
 
 class InputWarning(UserWarning):
