@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cordon.support.errors import InputError, suggestion
+from cordon.support.errors import InputError, InputWarning, suggestion
 from cordon.support.limits import MAX_LINKS, MAX_NODES, check_size
 from cordon.support.values import Floats, Id, assign_fields, column, number
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 LINK_COLUMNS = ("free_flow_time", "capacity", "alpha", "beta", "fixed_time")
+WGS84 = "EPSG:4326"  # with x as the longitude
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -30,7 +33,8 @@ class Network:
 
     Each numeric argument is one value per link, or one for all. Capacities are in veh/h, and
     `fixed_time` holds tolls and distance costs. Links are numbered from 1 unless `link_ids` names
-    them. Routes may start and end at `centroids`, but never pass through them.
+    them. Routes may start and end at `centroids`, but never pass through them. `crs` names
+    the reference system of the `coordinates`, such as "EPSG:32633", where it is known.
     """
 
     tails: tuple[Id, ...]
@@ -43,6 +47,7 @@ class Network:
     link_ids: tuple[Id, ...]
     centroids: frozenset[Id]
     coordinates: Mapping[Id, tuple[float, float]]
+    crs: str | None
 
     def __init__(
         self,
@@ -56,6 +61,7 @@ class Network:
         link_ids: Iterable[Id] | None = None,
         centroids: Iterable[Id] = (),
         coordinates: Mapping[Id, Sequence[float]] | None = None,
+        crs: object = None,
     ) -> None:
         tails, heads = plain_ids(tails), plain_ids(heads)
         ids = tuple(range(1, len(tails) + 1)) if link_ids is None else plain_ids(link_ids)
@@ -71,7 +77,7 @@ class Network:
                 "set its alpha to 0 for a constant time, or leave it out."
             )
         points = {node: _point(node, xy) for node, xy in (coordinates or {}).items()}
-        assign_fields(self, coordinates=MappingProxyType(points))
+        assign_fields(self, coordinates=MappingProxyType(points), crs=_crs_name(crs))
 
     def _check_topology(self) -> None:
         if not self.tails:
@@ -110,13 +116,16 @@ class Network:
         """The network of a NetworkX graph; see `cordon.models.data.graphs` for the attributes."""
         from cordon.models.data.graphs import network_arguments
 
-        return Network(*network_arguments(graph))
+        def warn(message: str) -> None:
+            warnings.warn(message, InputWarning, stacklevel=4)
+
+        return Network(**network_arguments(graph, warn))
 
     def to_networkx(self) -> nx.MultiDiGraph:
         """A multigraph, keyed by link id, that `from_networkx` turns back into this network."""
         import networkx as nx
 
-        graph = nx.MultiDiGraph()
+        graph = nx.MultiDiGraph(**({"crs": self.crs} if self.crs else {}))
         for node in self.nodes:
             point = dict(zip("xy", self.coordinates.get(node, ()), strict=False))
             graph.add_node(node, centroid=node in self.centroids, **point)
@@ -128,7 +137,7 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         columns = (getattr(self, name) for name in LINK_COLUMNS)
-        rest = (self.link_ids, self.centroids, dict(self.coordinates))
+        rest = (self.link_ids, self.centroids, dict(self.coordinates), self.crs)
         return Network, (self.tails, self.heads, *columns, *rest)
 
     def __repr__(self) -> str:
@@ -138,6 +147,14 @@ class Network:
 def plain_ids(ids: Iterable[Id]) -> tuple[Id, ...]:
     """The ids as a tuple, with NumPy scalars turned into Python's own."""
     return tuple(item.item() if isinstance(item, np.generic) else item for item in ids)
+
+
+def _crs_name(crs: object) -> str | None:
+    """One spelling for an EPSG code. Any other name is kept for pyproj to read."""
+    text = "" if crs is None else str(crs).strip()
+    if code := re.fullmatch(r"(?:.*epsg:+)?([0-9]+)", text, re.IGNORECASE):
+        return f"EPSG:{code[1]}"
+    return WGS84 if re.fullmatch(r"wgs ?84|.*crs84", text, re.IGNORECASE) else text or None
 
 
 def _point(node: Id, xy: Sequence[float]) -> tuple[float, float]:
