@@ -1,5 +1,7 @@
 """One small network, written in each format."""
 
+import warnings
+
 import cordon
 
 LINKS = [  # from, to, minutes, capacity
@@ -64,3 +66,12 @@ def contents(problem):
     columns = (network.free_flow_time.round(9), network.capacity, network.alpha, network.beta)
     links = list(zip(network.tails, network.heads, *map(list, columns), strict=True))
     return links, dict(zip(demand.pairs(), demand.trips, strict=True)), problem.cordon
+
+
+def loaded(folder, files, network="links.csv", keys=()):
+    """The problem and its warnings. Unless `files` says otherwise, 500 veh/h go from 1 into 2."""
+    scenario = write(folder, {"trips.csv": "o,d,trips\n1,2,500\n"} | files, network)
+    keys = dict(keys) if "cordon.links" in keys else {"cordon.inside": [2], **dict(keys)}
+    with warnings.catch_warnings(action="ignore", category=cordon.InputWarning):
+        problem = cordon.load(scenario, keys)
+    return problem, "\n".join(problem.scenario["warnings"])

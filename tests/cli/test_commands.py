@@ -105,7 +105,7 @@ def test_from_a_users_files_to_a_report(run, tmp_path):
     assert "exists" in run("init", "links.csv", "trips.csv", "--out=study").err
     facts = run("check", "study/scenario.toml", "--json").json
     assert (facts["links"], facts["must_cross"], len(facts["entries"])) == (8, 1447.5, 2)
-    assert "20 veh/h start inside" in facts["warnings"][0]
+    assert "20 veh/h start inside" in facts["warnings"][-1]
     assert run("solve", "study/scenario.toml", "--out=out").status == 0
     saved = cordon.read_result("out")
     assert (saved["format_version"], saved["cost"], saved["seed"]) == (1, 13, 0)

@@ -72,10 +72,16 @@ def free_flow_trip_time(solver: PreciseSolver) -> float:
 def unit_warnings(problem: Problem, mean_trip: float) -> list[str]:
     warnings = []
     if not PLAUSIBLE_TRIP[0] <= mean_trip <= PLAUSIBLE_TRIP[1]:
-        likely = "hours" if mean_trip < PLAUSIBLE_TRIP[0] else "seconds"
+        keys = " or ".join(f"network.{key}" for key in problem.scenario.get("unit_keys", ()))
         warnings.append(
-            f"The mean trip takes {mean_trip:,.3g} min at free flow. If the network's times are in "
-            f"{likely} or another unit, set network.time_unit: a wrong unit gives a wrong design."
+            f"The mean trip takes {mean_trip:,.4g} min at free flow, with "
+            f"{problem.scenario.get('units', 'times in min')}. A wrong unit gives a wrong design: "
+            f"if the network has another, {f'set {keys}' if keys else 'convert its values'}."
+        )
+    elif problem.scenario.get("minutes_assumed"):
+        warnings.append(
+            "The network's times have no stated unit, and are taken as minutes. Set "
+            'network.time_unit to "min", or to their unit.'
         )
     rate = max((entry.service_rate for entry in problem.cordon or ()), default=0.0)
     if rate > PLAUSIBLE_RATE:
@@ -116,7 +122,9 @@ def inspect(problem: Problem) -> Inspection:
     facts["capacity"] = sum(entry["greatest_inflow"] for entry in entries)
     if facts["must_cross"] > facts["capacity"]:
         warnings.append("No design can be feasible. Raise max_checkpoints or service_rate.")
-    return Inspection(problem, facts, entries, warnings + _cordon_warnings(problem))
+    return Inspection(
+        problem, facts, entries, warnings + _zone_warnings(problem) + _cordon_warnings(problem)
+    )
 
 
 def _entry_rows(problem: Problem, state: Equilibrium) -> list[Row]:
@@ -138,20 +146,39 @@ def _entry_rows(problem: Problem, state: Equilibrium) -> list[Row]:
     ]
 
 
+def _zone_warnings(problem: Problem) -> list[str]:
+    """For a cordon made in Python. Loading a scenario has put each cut zone on one side."""
+    from cordon.models.data.sides import open_zones
+
+    cut = open_zones(problem.network, problem.required_cordon.links)
+    if not cut or problem.scenario.get("cordon", {}).get("cut_zones") == "both":
+        return []
+    return [
+        f"The cordon cuts the zones {listing(cut)}, whose trips can take the side without a "
+        "checkpoint. Put their centroids inside, or state the cordon in a scenario."
+    ]
+
+
 def _cordon_warnings(problem: Problem) -> list[str]:
     """The inside is where the entry links lead, and all nodes that reach those ends unchecked."""
     import networkx as nx
 
+    from cordon.models.data.sides import unchecked_roads
+
     network, demand = problem.network, problem.demand
     checked = set(problem.entry_positions.tolist())
-    graph = nx.DiGraph()
-    graph.add_nodes_from(network.nodes)
-    ends = enumerate(zip(network.tails, network.heads, strict=True))
-    graph.add_edges_from(link for position, link in ends if position not in checked)
+    graph = unchecked_roads(network, problem.required_cordon.links)
     heads, tails = ({side[i] for i in checked} for side in (network.heads, network.tails))
     inside: set[Id] = set(problem.scenario.get("cordon", {}).get("inside", ()))
+    inside.update(problem.scenario.get("zones_inside", ()))
     if not inside:
-        inside = {node for layer in nx.bfs_layers(graph.reverse(), list(heads)) for node in layer}
+        roads = list(heads - network.centroids)
+        inside = heads | {node for layer in nx.bfs_layers(graph.reverse(), roads) for node in layer}
+        ends = enumerate(zip(network.tails, network.heads, strict=True))
+        free = [(tail, head) for position, (tail, head) in ends if position not in checked]
+        inside |= {
+            tail for tail, head in free if tail in network.centroids and head in inside
+        } - tails
     if outside := (inside & tails) - heads:
         start = min(outside, key=str)
         route = nx.multi_source_dijkstra(graph.reverse(), sorted(heads, key=str), start)[1]

@@ -1,18 +1,33 @@
-"""GMNS folders: link.csv, node.csv and, if it is there, config.csv."""
+"""GMNS folders: link.csv, node.csv and, if they are there, config.csv and use_group.csv."""
 
 from pathlib import Path
 
-from cordon.readers.links import known_unit, read_link_table
+from cordon.models.data.tags import given
+from cordon.readers.links import read_link_table
 from cordon.readers.nodes import read_node_table
 from cordon.readers.roads import Roads
 from cordon.readers.schema import KILOMETRES, KM_PER_HOUR, NetworkKeys
 from cordon.readers.sheets import Source, read_sheets
-from cordon.readers.table import find_table
-from cordon.readers.text import fault
+from cordon.readers.table import find_table, missing_columns
+from cordon.readers.text import fault, read_text, warn
+from cordon.readers.units import known_unit
 from cordon.support.errors import InputError
+from cordon.support.limits import MAX_LINKS
 
 CONFIG_UNITS = {"length_unit": KILOMETRES, "speed_unit": KM_PER_HOUR}
-CONFIG_COLUMNS = {"length_unit": "longlength", "speed_unit": "speed"}
+CONFIG_COLUMNS = {"length_unit": "longlength", "speed_unit": "speed", "crs": "crs"}
+GROUP_COLUMNS = {"use_group": "usegroup", "uses": "uses"}
+# The tables that could change a route, and what is lost without each.
+UNREAD_TABLES = {
+    "movement.csv": "every turn is allowed, and takes no time",
+    "movement_tod.csv": "no turn depends on the time of day",
+    "link_tod.csv": "no link depends on the time of day",
+    "lane.csv": "every lane that link.csv counts is open to cars",
+    "lane_tod.csv": "no lane depends on the time of day",
+    "segment.csv": "each link is the same along its length",
+    "segment_tod.csv": "no segment depends on the time of day",
+    "signal_timing_plan.csv": "signals cause no delay",
+}
 
 
 def member(folder: Path, name: str) -> Path | None:
@@ -35,22 +50,42 @@ def read_gmns(folder: Path, keys: NetworkKeys) -> Roads:
 
     if member(folder, "config.csv"):
         keys = _with_config(source("config.csv"), keys)
-    roads = read_link_table(source("link.csv"), keys, gmns=True)
+    groups = _use_groups(source("use_group.csv")) if member(folder, "use_group.csv") else {}
+    links = source("link.csv")
+    roads = read_link_table(links, read_sheets(links, MAX_LINKS), keys, "gmns", groups)
     roads.nodes = read_node_table(source("node.csv"), gmns=True)
+    roads.nodes.crs = keys.crs or roads.nodes.crs
     for link in roads.links:
         for node in {link.tail, link.head} - roads.nodes.listed:
             raise fault(roads.path, link.line, f"node {node} is not in node.csv. Add it there.")
+    for name, loss in UNREAD_TABLES.items():
+        if (path := member(folder, name)) and _has_rows(path):
+            warn(f"{path} is not read, so {loss}.")
     return roads
 
 
-def _with_config(source: Source, keys: NetworkKeys) -> NetworkKeys:
-    """The keys with the units of config.csv, where the scenario gives none."""
+def _has_rows(path: Path) -> bool:
+    return path.stat().st_size > 0 and "\n" in read_text(path, "latin-1").strip()
+
+
+def _use_groups(source: Source) -> dict[str, str]:
+    if not _has_rows(source.path):
+        return {}
     sheets = read_sheets(source)
-    for key, units in CONFIG_UNITS.items():
+    if (table := find_table(sheets, GROUP_COLUMNS, list(GROUP_COLUMNS))) is None:
+        raise missing_columns(source.path, sheets, GROUP_COLUMNS, list(GROUP_COLUMNS))
+    return {table.text(row, "use_group"): table.text(row, "uses") for row in table.rows}
+
+
+def _with_config(source: Source, keys: NetworkKeys) -> NetworkKeys:
+    """The keys with the values of config.csv, where the scenario gives none."""
+    sheets = read_sheets(source)
+    for key in CONFIG_COLUMNS:
         table = find_table(sheets, CONFIG_COLUMNS, [key])
-        if table and not getattr(keys, key) and (text := table.text(table.rows[0], key)):
-            if (unit := known_unit(text, units)) is None:
+        if table and not getattr(keys, key) and (text := given(table.text(table.rows[0], key))):
+            value = known_unit(text, CONFIG_UNITS[key]) if key in CONFIG_UNITS else text
+            if value is None:
                 message = f"the unit {text!r} is not known. Set network.{key} in the scenario."
                 raise table.sheet.fault(table.rows[0], message)
-            keys = keys.model_copy(update={key: unit})
+            keys = keys.model_copy(update={key: value})
     return keys

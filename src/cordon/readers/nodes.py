@@ -2,20 +2,26 @@
 
 import json
 import math
+import re
+from dataclasses import replace
 from pathlib import Path
 
+from cordon.models.data.network import WGS84
+from cordon.models.data.tags import MISSING
 from cordon.readers.roads import Nodes
-from cordon.readers.sheets import Source, read_sheets
-from cordon.readers.table import find_table, missing_columns, plain_name
+from cordon.readers.sheets import Row, Source, read_sheets
+from cordon.readers.table import Table, find_table, missing_columns, plain_name
 from cordon.readers.text import fault, parse_id, read_text
 from cordon.readers.tntp import is_tntp, read_tntp_nodes
 from cordon.support.errors import InputError
+from cordon.support.limits import MAX_NODES
 
 COLUMNS = {
     "node": "nodeid node id nodeno junction osmid n",
     "name": "name",
     "x": "xcoord x xcoordinate lon lng long longitude easting",
     "y": "ycoord y ycoordinate lat latitude northing",
+    "geometry": "geometry | wkt",
     "centroid": "centroid iscentroid",
     "type": "nodetype",
     "zone": "zoneid",
@@ -32,26 +38,38 @@ def read_nodes(source: Source) -> Nodes:
 
 def read_node_table(source: Source, gmns: bool = False) -> Nodes:
     """Only in GMNS does zone_id make zones: elsewhere it may well mean a district."""
-    sheets, required = read_sheets(source), ("node",) if gmns else ("node", "x", "y")
-    table = find_table(sheets, COLUMNS, required)
-    table = table or find_table(sheets, COLUMNS | {"node": "name"}, required)
-    if table is None:
-        raise missing_columns(source.path, sheets, COLUMNS, required)
-    nodes = Nodes()
+    sheets = read_sheets(source, MAX_NODES)
+    options = [("node",)] if gmns else [("node", "x", "y"), ("node", "geometry")]
+    tables = (
+        find_table(sheets, columns, required)
+        for required in (*options, ("node", "centroid"))
+        for columns in (COLUMNS, COLUMNS | {"node": "name"})
+    )
+    if (table := next(filter(None, tables), None)) is None:
+        raise missing_columns(source.path, sheets, COLUMNS, options[0])
+    table = replace(table, missing=MISSING) if gmns else table
+    nodes = Nodes(crs=WGS84 if table.name("y").startswith("lat") else None)
     for row in table.rows:
         if (node := table.id(row, "node")) in nodes.listed:
             raise table.sheet.fault(row, f"node {node} is listed twice. Remove one row.")
         nodes.listed.add(node)
-        if {"x", "y"} <= table.columns.keys() and (table.text(row, "x") or table.text(row, "y")):
-            x, y = (table.number(row, name, signed=True) for name in "xy")
-            nodes.coordinates[node] = x, y
-        if table.flag(row, "centroid", False) or table.text(row, "type").lower() == "centroid":
+        if point := _point(table, row):
+            nodes.coordinates[node] = point
+        if table.flag(row, "centroid") or table.text(row, "type").lower() == "centroid":
             nodes.centroids.add(node)
         if gmns and table.text(row, "zone") and (zone := table.id(row, "zone")) != 0:
             nodes.zones.setdefault(zone, []).append(node)
     for zone, members in nodes.zones.items():
         nodes.zones[zone] = [node for node in members if node in nodes.centroids] or members
     return nodes
+
+
+def _point(table: Table, row: Row) -> tuple[float, float] | None:
+    if {"x", "y"} <= table.columns.keys() and table.tags(row, "xy"):
+        return table.number(row, "x", signed=True), table.number(row, "y", signed=True)
+    number = r"(-?[0-9]+(?:\.[0-9]*)?(?:e[+-]?[0-9]+)?)"
+    wkt = re.match(rf"point ?z? ?\( ?{number} {number}", table.text(row, "geometry").lower())
+    return (float(wkt[1]), float(wkt[2])) if wkt else None
 
 
 def _read_geojson(path: Path, encoding: str | None) -> Nodes:
@@ -65,7 +83,10 @@ def _read_geojson(path: Path, encoding: str | None) -> Nodes:
     features = document.get("features") if isinstance(document, dict) else None
     if not isinstance(features, list) or not features:
         raise InputError(f"{path} is not a GeoJSON FeatureCollection of points.")
-    nodes = Nodes()
+    try:
+        nodes = Nodes(crs=str(document["crs"]["properties"]["name"]))
+    except (LookupError, TypeError):
+        nodes = Nodes(crs=WGS84)
     for number, feature in enumerate(features, start=1):
         try:
             named = {plain_name(k)[0]: v for k, v in (feature.get("properties") or {}).items()}

@@ -26,6 +26,7 @@ class LinkRecord(NamedTuple):
     beta: float = USUAL_BETA
     length: float = 0.0
     toll: float = 0.0
+    fixed_time: float = 0.0
 
 
 class TripRecord(NamedTuple):
@@ -35,35 +36,51 @@ class TripRecord(NamedTuple):
     trips: float
 
 
+class Units(NamedTuple):
+    """How a file's values became minutes."""
+
+    words: str
+    keys: list[str]  # those of [network] that would change the times
+    minutes_assumed: bool
+
+
 @dataclass
 class Nodes:
     coordinates: dict[Id, tuple[float, float]] = field(default_factory=dict)
     centroids: set[Id] = field(default_factory=set)
     zones: dict[Id, list[Id]] = field(default_factory=dict)  # only where zones are not nodes
     listed: set[Id] = field(default_factory=set)
+    crs: str | int | None = None
 
 
 @dataclass
 class Roads:
-    """A network as it was read. `units` says in words how its times became minutes."""
+    """A network as it was read."""
 
     path: Path
     links: list[LinkRecord]
-    units: str
+    units: Units
     nodes: Nodes = field(default_factory=Nodes)
     unread: list[str] = field(default_factory=list)  # the columns that mean nothing here
+    barred_nodes: set[Id] = field(default_factory=set)  # the ends of links that are not for cars
+    has_connectors: bool = False  # whether the file calls any link a zone's connector
 
     def zone_nodes(self) -> dict[Id, Id]:
         """The node at which each zone's trips start and end. Many nodes get a centroid."""
         zones = self.nodes.zones.items()
         return {zone: nodes[0] if len(nodes) == 1 else f"zone {zone}" for zone, nodes in zones}
 
+    def added_centroids(self) -> dict[Id, list[Id]]:
+        """The centroid of each zone of many nodes, with those nodes."""
+        zones = self.nodes.zones
+        return {node: zones[z] for z, node in self.zone_nodes().items() if len(zones[z]) > 1}
+
     def connectors(self) -> list[LinkRecord]:
         """Links without time or limit between each zone of many nodes and its centroid."""
         return [
             LinkRecord(0, f"{tail} to {head}", tail, head, 0.0, 1.0)
-            for zone, centroid in self.zone_nodes().items()
-            for node in self.nodes.zones[zone]
+            for centroid, nodes in self.added_centroids().items()
+            for node in nodes
             for tail, head in ((centroid, node), (node, centroid))
             if node != centroid
         ]
@@ -92,11 +109,24 @@ class Roads:
                 [link.capacity for link in links],
                 [link.alpha for link in links],
                 [link.beta for link in links],
-                [keys.toll_factor * k.toll + keys.distance_factor * k.length for k in links],
+                [_fixed_time(link, keys) for link in links],
                 [link.id for link in links],
                 self.nodes.centroids | added,
                 self.nodes.coordinates,
+                keys.crs or self.nodes.crs,
             )
+
+
+def warn_of_tolls(path: Path, count: int, keys: NetworkKeys) -> None:
+    if count and "toll_factor" not in keys.model_fields_set:
+        warn(
+            f"{path}: {count:,} links have a toll, which changes no route. Set network.toll_factor "
+            "to the minutes that one unit of toll is worth, or to 0."
+        )
+
+
+def _fixed_time(link: LinkRecord, keys: NetworkKeys) -> float:
+    return keys.toll_factor * link.toll + keys.distance_factor * link.length + link.fixed_time
 
 
 def _as_told(link: LinkRecord, keys: NetworkKeys) -> LinkRecord:

@@ -2,26 +2,22 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
-from cordon.readers.gmns import gmns_folder, read_gmns
-from cordon.readers.links import read_link_table
-from cordon.readers.nodes import read_nodes
+from cordon.readers.networks import read_roads
 from cordon.readers.roads import Roads
 from cordon.readers.scenario_file import ScenarioFile
-from cordon.readers.schema import CordonKeys, NetworkKeys
-from cordon.readers.sheets import Source
-from cordon.readers.text import blamed_on, collected_warnings, warn
-from cordon.readers.tntp import is_tntp, read_tntp_network
+from cordon.readers.schema import CordonKeys
+from cordon.readers.text import blamed_on, collected_warnings
 from cordon.readers.trips import read_demand
+from cordon.readers.zones import Enclosure, enclose, warn_of_cut_zones
 from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.solvers.equilibrium.precise import PreciseSolver
-from cordon.support.errors import InputError, listing
+from cordon.support.errors import InputError
 from cordon.support.values import Id
 
 
@@ -30,39 +26,47 @@ def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None =
 
     `overrides` replaces keys, as in `{"demand.scale": 1.4}`.
     """
-    file = ScenarioFile(scenario, overrides or {})
+    try:
+        with collected_warnings() as warned:
+            return _load(ScenarioFile(scenario, overrides or {}), warned)
+    except MemoryError:
+        pass  # the error is raised once the rows that filled the memory are let go
+    raise InputError(f"The files of {scenario} do not fit in the memory that is available.")
+
+
+def _load(file: ScenarioFile, warned: list[str]) -> Problem:
     keys = file.keys
-    with collected_warnings() as warned:
-        roads = read_roads(file.resolve("network.file", keys.network.file), keys.network)
-        if keys.network.nodes:
-            _add_nodes(roads, file.resolve("network.nodes", keys.network.nodes), keys.network)
-        network = roads.network(keys.network)
-        demand = _demand(file, network, roads.zone_nodes())
-    cordon = _cordon(file, keys.cordon, network, roads) if keys.cordon else None
-    recorded = keys.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    recorded |= {"file": str(file.path), "inputs": file.inputs, "units": roads.units}
-    recorded |= {"overridden": list(file.overrides), "unread": roads.unread, "warnings": warned}
+    path = file.resolve("network.file", keys.network.file)
+    nodes = file.resolve("network.nodes", keys.network.nodes) if keys.network.nodes else None
+    roads = read_roads(path, nodes, keys.network)
+    enclosure = _enclosure(file, roads.network(keys.network), roads)
+    network, cordon = enclosure.network, None
+    demand = _demand(file, network, roads.zone_nodes())
+    if keys.cordon:
+        warn_of_cut_zones(file.path, enclosure.cut, roads, demand, keys.cordon.cut_zones)
+        cordon = _cordon(file, keys.cordon, enclosure.entry_links)
+    demand = _routed(file, network, demand)
+    recorded = _record(file, roads, warned)
+    recorded |= {"zones_inside": enclosure.inside} if enclosure.inside else {}
     with blamed_on(file.place("demand")):
         problem = Problem(network, demand, cordon, name=file.name, scenario=recorded)
     with blamed_on(file.place("constraint")):
         return problem.with_constraints(*(SideConstraint(**dict(c)) for c in keys.constraint))
 
 
-def read_roads(path: Path, keys: NetworkKeys) -> Roads:
-    if folder := gmns_folder(path):
-        return read_gmns(folder, keys)
-    if is_tntp(path):
-        return read_tntp_network(path, keys)
-    return read_link_table(Source(path, keys.encoding, keys.decimal, keys.sheet), keys)
-
-
-def _add_nodes(roads: Roads, path: Path, keys: NetworkKeys) -> None:
-    nodes = read_nodes(Source(path, keys.encoding, keys.decimal, keys.nodes_sheet))
-    roads.nodes.coordinates |= nodes.coordinates
-    roads.nodes.centroids |= nodes.centroids
-    touched = dict.fromkeys(node for link in roads.links for node in (link.tail, link.head))
-    if lacking := [node for node in touched if node not in roads.nodes.coordinates]:
-        warn(f"{path} has no coordinates for {len(lacking):,} nodes: {listing(lacking)}.")
+def _record(file: ScenarioFile, roads: Roads, warned: list[str]) -> dict[str, Any]:
+    """The keys, and how the files were read. Only `resolved` is kept out of a saved result."""
+    return file.keys.model_dump(mode="json", exclude_unset=True, exclude_none=True) | {
+        "file": file.typed,
+        "inputs": [text for _, text in file.inputs],
+        "resolved": [str(path.absolute()) for path, _ in file.inputs if not path.is_dir()],
+        "units": roads.units.words,
+        "unit_keys": roads.units.keys,
+        "minutes_assumed": roads.units.minutes_assumed,
+        "overridden": list(file.overrides),
+        "unread": roads.unread,
+        "warnings": [file.as_typed(message) for message in dict.fromkeys(warned)],
+    }
 
 
 def _demand(file: ScenarioFile, network: Network, zones: Mapping[Id, Id]) -> Demand:
@@ -90,23 +94,35 @@ def _demand(file: ScenarioFile, network: Network, zones: Mapping[Id, Id]) -> Dem
     if choice is not None and given != "observed":
         with blamed_on(file.place("demand.choice")):
             demand = demand.with_choice(choice.time_coefficient, preference)
+    return demand
+
+
+def _routed(file: ScenarioFile, network: Network, demand: Demand) -> Demand:
+    choice = file.keys.demand.choice
     with blamed_on(file.place("demand")):
         PreciseSolver(Problem(network, demand)).free_flow_times()  # refuses a pair without a route
-    if choice is not None and given == "observed":
+    if choice is not None and choice.preference == "observed":
         with blamed_on(file.place("demand.choice")):
             return observed_choice(network, demand, choice.time_coefficient)
     return demand
 
 
-def _cordon(file: ScenarioFile, keys: CordonKeys, network: Network, roads: Roads) -> Cordon:
+def _enclosure(file: ScenarioFile, network: Network, roads: Roads) -> Enclosure:
+    if (keys := file.keys.cordon) is None:
+        return Enclosure(network, [], [], [])
     if (keys.inside is None) == (keys.links is None):
         raise InputError(f"{file.place('cordon')} needs either inside or links, and not both.")
-    with blamed_on(file.place("cordon.links" if keys.inside is None else "cordon.inside")):
-        links = keys.links or []
-        if keys.inside is not None:
-            connectors = {link.id for link in roads.connectors()}
-            links = [k for k in Cordon.around(network, keys.inside).links if k not in connectors]
-        cordon = Cordon.on_links(sorted(links, key=network.position))
+    with blamed_on(_cordon_place(file, keys)):
+        return enclose(network, roads, keys)
+
+
+def _cordon_place(file: ScenarioFile, keys: CordonKeys) -> str:
+    return file.place("cordon.links" if keys.inside is None else "cordon.inside")
+
+
+def _cordon(file: ScenarioFile, keys: CordonKeys, links: list[Id]) -> Cordon:
+    with blamed_on(_cordon_place(file, keys)):
+        cordon = Cordon.on_links(links)
     for link in keys.link:
         with blamed_on(file.place(f"cordon.link.{link}")):
             cordon.position(link)

@@ -20,6 +20,11 @@ def example_names() -> list[str]:
     return sorted(path.parent.name for path in EXAMPLES.glob("*/scenario.toml"))
 
 
+def public_names() -> list[str]:
+    """The bundled scenarios that read the public networks."""
+    return sorted(path.stem for path in EXAMPLES.glob("public/*.toml"))
+
+
 def parse_value(text: str) -> Any:
     """A value from the command line: TOML if it is that, and otherwise text."""
     try:
@@ -32,7 +37,9 @@ class ScenarioFile:
     def __init__(self, source: str | os.PathLike[str], overrides: Mapping[str, Any]) -> None:
         self.path, self.name = _locate(source)
         self.overrides = overrides
-        self.inputs: list[str] = []
+        # Each path as it was typed, so that a result says nothing about this machine's folders.
+        self.typed = self.path.name if self.path.is_absolute() else self.path.as_posix()
+        self.inputs: list[tuple[Path, str]] = []
         self.text = read_text(self.path)
         try:
             self.data = tomllib.loads(self.text)
@@ -73,6 +80,15 @@ class ScenarioFile:
                 return f"{self.path}, line {line}: {key}"
         return f"{self.path}: {key}"
 
+    def as_typed(self, message: str) -> str:
+        """A message that starts with a path, with that path as the scenario gave it."""
+        known = [(self.path, self.typed), *self.inputs]
+        known += [(path.parent, Path(text).parent.as_posix()) for path, text in self.inputs]
+        for path, text in sorted(known, key=lambda each: -len(str(each[0]))):
+            if re.match(re.escape(str(path)) + r"[:, /\\]", message):
+                return text.rstrip("/") + message.removeprefix(str(path))
+        return message
+
     def resolve(self, key: str, text: str) -> Path:
         """The path that a key names: beside the scenario or, for an override, also from here."""
         expanded = os.path.expandvars(text)
@@ -83,9 +99,7 @@ class ScenarioFile:
             options = [self.path.parent / given, self.path.parent / str(given).replace("\\", "/")]
             options += [given] if key in self.overrides else []
             if found := next((path for path in options if path.exists()), None):
-                self.inputs.append(
-                    str(found.absolute() / "link.csv" if found.is_dir() else found.absolute())
-                )
+                self.inputs.append((found, text))
                 return found
             hint = suggestion(given.name, (path.name for path in options[0].parent.glob("*")))
         except (OSError, RuntimeError, ValueError) as error:
@@ -101,13 +115,13 @@ def _locate(source: str | os.PathLike[str]) -> tuple[Path, str]:
     if not os.path.isfile(path):  # noqa: PTH113 (Path's raises for a name that is too long)
         if str(source) in example_names():
             return EXAMPLES / str(source) / "scenario.toml", str(source)
-        if public := [each for each in EXAMPLES.glob("public/*.toml") if each.stem == str(source)]:
-            return public[0], str(source)
+        if str(source) in public_names():
+            return EXAMPLES / "public" / f"{source}.toml", str(source)
         if not path.suffix:
             raise InputError(
                 f"{source} is neither a scenario file nor a bundled example "
                 f"({', '.join(example_names())}).{suggestion(source, example_names())}"
             )
-    elif path.suffix.lower() in (".tntp", ".csv", ".xlsx", ".omx"):
+    elif path.suffix.lower() in (".tntp", ".csv", ".xlsx", ".omx", ".graphml"):
         raise InputError(f"{path} is a data file. Write a scenario for it with: cordon init")
     return path, path.resolve().parent.name if path.name == "scenario.toml" else path.stem

@@ -46,6 +46,9 @@ class NetworkKeys(FileKeys):
     file: str
     nodes: str | None = None
     nodes_sheet: str | None = None
+    format: Literal["table", "gmns", "osmnx", "aequilibrae"] | None = None
+    car_uses: Annotated[list[str], Field(min_length=1)] | None = None
+    crs: str | int | None = None
     time_unit: Literal["s", "min", "h"] | Positive | None = None
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
     speed_unit: Literal["km/h", "mph", "m/s"] | None = None
@@ -96,6 +99,7 @@ class EntryKeys(Keys):
 class CordonKeys(EntryKeys):
     inside: list[Name] | None = None
     links: list[Name] | None = None
+    cut_zones: Literal["inside", "outside", "both"] = "inside"
     link: dict[Name, EntryKeys] = Field(default_factory=dict)
 
 

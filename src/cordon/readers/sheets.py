@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cordon.readers.numbers import decimal_marks, written_number
-from cordon.readers.text import check_file, fault, parse_id, read_text
+from cordon.readers.text import check_file, check_rows, fault, parse_id, read_text
 from cordon.support.errors import InputError, listing
-from cordon.support.limits import MAX_FILE_BYTES
+from cordon.support.limits import MAX_FILE_BYTES, MAX_PAIRS
 from cordon.support.values import Id
 
 HEADER_SEARCH = 50  # rows of title that may stand above a header
@@ -93,7 +93,8 @@ class Sheet:
             return self.source.decimal
         cells = {cell for row in self.rows for cell in row.cells if isinstance(cell, str)}
         marks = decimal_marks(cells)
-        if not marks and self.delimiter in (",", " ") and not any("," in cell for cell in cells):
+        commas = any(re.fullmatch(r"[-+−0-9.]*,[0-9.,]*", cell) for cell in cells)
+        if not marks and self.delimiter in (",", " ") and not commas:
             return "."
         return marks.pop() if len(marks) == 1 else None
 
@@ -124,12 +125,13 @@ class Sheet:
         return fault(self.source.path, row.line, message)
 
 
-def read_sheets(source: Source) -> list[Sheet]:
+def read_sheets(source: Source, most_rows: int = MAX_PAIRS) -> list[Sheet]:
     """The readings of the file among which its header decides."""
     if source.path.suffix.lower() in WORKBOOKS:
         return _worksheets(source)
     if source.path.suffix.lower() in (".xls", ".ods"):
         raise InputError(f"{source.path} is in a format that is not read. Save it as xlsx or CSV.")
+    check_rows(source.path, most_rows)
     text = read_text(source.path, source.encoding)
     return [Sheet(source, text=text, delimiter=mark) for mark in "\t;,| " if mark in text]
 

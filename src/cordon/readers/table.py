@@ -1,22 +1,23 @@
 """A table whose columns are found by their usual names."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+from cordon.models.data.tags import MISSING, flag
 from cordon.readers.sheets import Cell, Row, Sheet
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 
-# For each column, its names as `plain_name` gives them. The first is preferred to the others.
+# For each column, its names as `plain_name` gives them. The first is preferred to the others,
+# and those before a "|" to those after it.
 Columns = Mapping[str, str]
 
 _UNIT = re.compile(
     r"(?:[(\[](.*)[)\]]"
     r"|[ _](s|sec|seconds|min|mins|minutes|h|hr|hours|m|km|mi|miles|ft|kph|kmh|mph|vph))$"
 )
-_YES = {"1", "1.0", "true", "t", "yes", "y", "x", "wahr", "vrai"}
-_NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "faux"}
 
 
 def plain_name(cell: Cell) -> tuple[str, str]:
@@ -32,8 +33,9 @@ class Table:
     sheet: Sheet
     header: Row
     columns: dict[str, int]
+    missing: frozenset[str] = frozenset()  # texts that count as a blank, in lower case
 
-    @property
+    @cached_property
     def rows(self) -> list[Row]:
         width = max(i for i, cell in enumerate(self.header.cells) if cell != "") + 1
         body = [row for row in self.sheet.rows if row.line > self.header.line]
@@ -50,11 +52,31 @@ class Table:
             raise self.sheet.fault(self.header, "there are no rows below this header.")
         return body
 
+    @property
+    def unread(self) -> dict[int, str]:
+        """The title of each column that means nothing here, by its place."""
+        titles = enumerate(self.header.cells)
+        return {i: str(title) for i, title in titles if title and i not in self.columns.values()}
+
+    def values(self, place: int) -> set[str]:
+        """The different values in a column, without blanks. 0.0 is given as 0."""
+        texts = {str(row.at(place)).lower() for row in self.rows}
+        return {re.sub(r"[.,]0+$", "", text) for text in texts} - MISSING
+
+    def name(self, column: str) -> str:
+        """Which of its names the column has, or "" if it is absent."""
+        return plain_name(self._title(column))[0] if column in self.columns else ""
+
     def unit(self, name: str) -> str:
         return plain_name(self.header.at(self.columns[name]))[1] if name in self.columns else ""
 
     def text(self, row: Row, name: str) -> str:
-        return str(row.at(self.columns[name])) if name in self.columns else ""
+        text = str(row.at(self.columns[name])) if name in self.columns else ""
+        return "" if text.lower() in self.missing else text
+
+    def tags(self, row: Row, names: Iterable[str]) -> dict[str, str]:
+        """The cells of these columns that are not blank."""
+        return {n: text for n in names if n in self.columns and (text := self.text(row, n))}
 
     def id(self, row: Row, name: str) -> Id:
         return self.sheet.id(row, self.columns[name], self._title(name))
@@ -62,15 +84,11 @@ class Table:
     def number(self, row: Row, name: str, *, signed: bool = False) -> float:
         return self.sheet.number(row, self.columns[name], self._title(name), signed=signed)
 
-    def optional(self, row: Row, name: str) -> float | None:
-        """The number, or None if the cell is blank or the column absent."""
-        return self.number(row, name) if self.text(row, name) else None
-
-    def flag(self, row: Row, name: str, blank: bool) -> bool:
-        text = self.text(row, name).casefold()
-        if text and text not in _YES | _NO:
-            raise self.sheet.fault(row, f"{self._title(name)} is {text!r}; write true or false.")
-        return text in _YES if text else blank
+    def flag(self, row: Row, name: str) -> bool:
+        try:
+            return name in self.columns and bool(flag(self.text(row, name), self._title(name)))
+        except InputError as error:
+            raise self.sheet.fault(row, str(error)) from None
 
     def _title(self, name: str) -> str:
         return str(self.header.at(self.columns[name]))
@@ -125,8 +143,8 @@ def _match(row: Row, columns: Columns) -> dict[str, list[int]]:
     names = [plain_name(cell)[0] for cell in row.cells]
     found = {}
     for column, listed in columns.items():
-        usual = listed.split()
-        for accepted in (usual[:1], usual):
+        tiers = [tier.split() for tier in listed.split("|")]
+        for accepted in (tiers[0][:1], *tiers):
             if places := [place for place, name in enumerate(names) if name in accepted]:
                 found[column] = places
                 break

@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from cordon.support.errors import InputError, InputWarning, suggestion
-from cordon.support.limits import MAX_FILE_BYTES
+from cordon.support.limits import MAX_FILE_BYTES, check_size
 from cordon.support.values import Id
 
 _MARKS = [
@@ -38,6 +38,7 @@ def collected_warnings() -> Iterator[list[str]]:
 
 
 def warn(message: str) -> None:
+    """A message about a file starts with its path, which a saved result gives as it was typed."""
     _warned.get([]).append(message)
     warnings.warn(message, InputWarning, stacklevel=2)
 
@@ -68,6 +69,20 @@ def check_file(path: Path) -> None:
     if not 0 < size <= MAX_FILE_BYTES:
         limit = f"has {size:,} bytes, above the limit of {MAX_FILE_BYTES:,}"
         raise InputError(f"{path} {limit if size else 'is empty'}.")
+
+
+def check_rows(path: Path, limit: int) -> None:
+    """Refuse a table of too many rows by counting them, since storing them could fill memory."""
+    check_file(path)
+    if path.stat().st_size <= 2 * limit:
+        return
+    try:
+        with path.open(encoding="latin-1") as file:
+            rows = sum(line.lstrip(" \t\n\0,;")[:1] not in "#~<" for line in file) - 1
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    with blamed_on(path):
+        check_size(rows, limit, "rows")
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:

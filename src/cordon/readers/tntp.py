@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from cordon.models.data.tags import least_number
 from cordon.readers.numbers import plain_number
-from cordon.readers.roads import LinkRecord, Nodes, Roads, TripRecord
+from cordon.readers.roads import LinkRecord, Nodes, Roads, TripRecord, Units, warn_of_tolls
 from cordon.readers.schema import NetworkKeys
 from cordon.readers.table import plain_name
-from cordon.readers.text import blamed_on, fault, parse_id, read_text, warn
+from cordon.readers.text import blamed_on, check_rows, fault, parse_id, read_text, warn
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_LINKS, MAX_NODES, MAX_ZONES, check_size
 from cordon.support.values import Id
@@ -72,13 +73,14 @@ def is_tntp(path: Path) -> bool:
 
 
 def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
+    check_rows(path, MAX_LINKS)
     file = _File(path, keys.encoding)
     names = _column_names(file.header)
     if keys.toll_factor and "toll" not in names:
         raise InputError(f"{path} has no toll column. Remove toll_factor from the scenario.")
     needed = [name for name in COLUMNS[2:] if name != "length" or keys.distance_factor]
     needed += ["toll"] if keys.toll_factor else []
-    links, widths = [], []
+    links, widths, tolled = [], [], 0
     for row, (line, text) in enumerate(file.body, start=1):
         cells = _cells(text, len(names))
         widths.append(len(cells))
@@ -91,6 +93,7 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
             )
         named = dict(zip(names, cells, strict=False))
         value = {n: file.number(line, named.get(n, ""), n, endless=True) for n in needed}
+        tolled += bool(file.header and least_number(named.get("toll")))
         tail, head = (file.node(line, named[end]) for end in COLUMNS[:2])
         minutes = value["freeflowtime"] * keys.minutes_per_unit
         bpr = (minutes, value["capacity"], value["b"], value["power"])
@@ -98,10 +101,15 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
             LinkRecord(line, row, tail, head, *bpr, value.get("length", 0), value.get("toll", 0))
         )
     _check_complete(file, widths)
+    warn_of_tolls(path, tolled, keys)
+    zones, nodes = (file.tag(f"NUMBER OF {name}") for name in ("ZONES", "NODES"))
+    if "FIRST THRU NODE" not in file.tags and zones and nodes and zones < nodes:
+        warn(f"{path} has no <FIRST THRU NODE>, so routes may pass through zones.")
     first_through = file.tag("FIRST THRU NODE") or 0
     touched = {node for link in links for node in (link.tail, link.head)}
     centroids: set[Id] = {n for n in touched if isinstance(n, int) and 0 < n < first_through}
-    return Roads(path, links, keys.time_in_words, Nodes(centroids=centroids))
+    units = Units(keys.time_in_words, ["time_unit"], not keys.time_unit)
+    return Roads(path, links, units, Nodes(centroids=centroids))
 
 
 def _column_names(header: str) -> list[str]:
@@ -158,7 +166,7 @@ def read_tntp_trips(path: Path, encoding: str | None) -> list[TripRecord]:
 def _trip_records(file: _File) -> Iterator[TripRecord]:
     origin = None
     for line, text in file.body:
-        words = text.replace(";", " ").replace(":", " : ").split()
+        words = text.replace(";", " ").replace(":" if ":" in text else ",", " : ").split()
         if words[0].lower() == "origin" and len(words) > 1:
             origin, words = file.node(line, words[1]), words[2:]
             words = words[words[:1] == [":"] :]

@@ -6,11 +6,12 @@ from collections.abc import Mapping, Set
 from pathlib import Path
 
 from cordon.models.data.demand import Demand
+from cordon.models.data.tags import MISSING
 from cordon.readers.omx import read_omx
 from cordon.readers.roads import TripRecord
 from cordon.readers.schema import DemandKeys
 from cordon.readers.sheets import Row, Sheet, Source, read_sheets
-from cordon.readers.table import find_table, missing_columns, plain_name
+from cordon.readers.table import Table, find_table, missing_columns, plain_name
 from cordon.readers.text import blamed_on, fault, parse_id, warn
 from cordon.readers.tntp import is_tntp, read_tntp_trips
 from cordon.support.errors import InputError, listing, suggestion
@@ -18,12 +19,16 @@ from cordon.support.values import Id
 
 COLUMNS = {
     "origin": "origin ozoneid originzone originid originnode onodeid orig o from fromzone "
-    "fromzoneid fromnode source",
+    "fromzoneid fromnode source | origtaz origintaz otaz fromtaz origzone ozone originzoneid "
+    "origzoneid origid i",
     "destination": "destination dzoneid destinationzone destinationid destinationnode dnodeid "
-    "dest d to tozone tozoneid tonode target",
-    "trips": "trips volume demand flow vehicles count value",
+    "dest d to tozone tozoneid tonode target | desttaz destinationtaz dtaz totaz destzone dzone "
+    "destinationzoneid destzoneid destid j",
+    "trips": "trips volume demand flow vehicles count value | total totaltrips vol od cars auto",
 }
+NO_VALUE = MISSING | {"-", "na", "n/a"}  # allowed within a zone, where no trip uses a link
 TOTALS = {"total", "totals", "sum", "grandtotal"}
+ABOUT_TRIPS = re.compile(r"mode|class|type|period|hour|time|purpose|truck|bus|transit|hov|factor")
 
 
 def read_demand(path: Path, keys: DemandKeys, nodes: Set[Id], zones: Mapping[Id, Id]) -> Demand:
@@ -34,7 +39,8 @@ def read_demand(path: Path, keys: DemandKeys, nodes: Set[Id], zones: Mapping[Id,
     elif is_tntp(path):
         records = read_tntp_trips(path, keys.encoding)
     else:
-        records, by_node = _read_table(Source(path, keys.encoding, keys.decimal, keys.sheet), keys)
+        source = Source(path, keys.encoding, keys.decimal, keys.sheet)
+        records, by_node = _read_table(source, keys, zones.keys() or nodes)
     places = zones if zones and not by_node else {node: node for node in nodes}
     trips: dict[tuple[Id, Id], float] = {}
     lines: dict[tuple[Id, Id], int] = {}
@@ -66,23 +72,11 @@ def read_demand(path: Path, keys: DemandKeys, nodes: Set[Id], zones: Mapping[Id,
         return Demand.fixed(trips)
 
 
-def _read_table(source: Source, keys: DemandKeys) -> tuple[list[TripRecord], bool]:
+def _read_table(source: Source, keys: DemandKeys, zones: Set[Id]) -> tuple[list[TripRecord], bool]:
     """The records, and whether the header says that they name nodes rather than zones."""
     sheets = read_sheets(source)
     if table := find_table(sheets, COLUMNS, list(COLUMNS)):
-        if re.search(r"day|daily|min|/d$", unit := table.unit("trips")):
-            message = f"trips are in {unit}, not veh/h. Remove that unit, and set demand.scale."
-            raise table.sheet.fault(table.header, message)
-        records = [
-            TripRecord(
-                row.line,
-                table.id(row, "origin"),
-                table.id(row, "destination"),
-                table.number(row, "trips"),
-            )
-            for row in table.rows
-        ]
-        return records, "node" in plain_name(table.header.at(table.columns["origin"]))[0]
+        return _read_long(table), "node" in table.name("origin")
     # With such a header it is a long table that lacks a column, or a workbook's sheet of links.
     long = {
         sheet.name for sheet in sheets if find_table([sheet], COLUMNS, ["origin", "destination"])
@@ -93,7 +87,33 @@ def _read_table(source: Source, keys: DemandKeys) -> tuple[list[TripRecord], boo
     if len(squares) > 1 and squares[0][0].name:
         names = listing(repr(sheet.name) for sheet, _ in squares)
         raise InputError(f"{source.path} has tables on the sheets {names}. Set demand.sheet.")
-    return _read_square(*squares[0], keys), False
+    sheet, header = squares[0]
+    titles = [parse_id(cell) for cell in header.cells]
+    if all(isinstance(title, str) and title and title not in zones for title in titles):
+        raise sheet.fault(
+            header,
+            f"the header {listing(map(repr, titles))} names neither zones nor known columns. For "
+            "one pair to a row, call the columns origin, destination and trips.",
+        )
+    return _read_square(sheet, header, keys), False
+
+
+def _read_long(table: Table) -> list[TripRecord]:
+    if re.search(r"day|daily|min|/d$", unit := table.unit("trips")):
+        message = f"trips are in {unit}, not veh/h. Remove that unit, and set demand.scale."
+        raise table.sheet.fault(table.header, message)
+    for place, title in table.unread.items():
+        if ABOUT_TRIPS.search(title.lower()) and len(table.values(place)) > 1:
+            warn(
+                f"{table.sheet.source.path}: the column {title!r} is not read. Every row counts as "
+                "cars in one hour."
+            )
+    records = []
+    for row in table.rows:
+        origin, destination = table.id(row, "origin"), table.id(row, "destination")
+        if origin != destination or table.text(row, "trips").lower() not in NO_VALUE:
+            records.append(TripRecord(row.line, origin, destination, table.number(row, "trips")))
+    return records
 
 
 def _width(row: Row) -> int:
@@ -139,7 +159,9 @@ def _read_square(sheet: Sheet, header: Row, keys: DemandKeys) -> list[TripRecord
                 isinstance(z, str) and plain_name(z)[0] in TOTALS for z in (origin, destination)
             ):
                 totals = True
-            elif row.at(column) not in ("", "-"):
+            elif str(row.at(column)).lower() not in (
+                NO_VALUE if origin == destination else ("", "-")
+            ):
                 value = sheet.number(row, column, f"the number of trips to {destination}")
                 records.append(TripRecord(row.line, origin, destination, value))
     if totals:

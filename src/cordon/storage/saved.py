@@ -33,7 +33,7 @@ def describe(problem: Problem) -> dict[str, Any]:
     ]
     return {
         "name": problem.name,
-        "keys": problem.scenario,
+        "keys": {key: value for key, value in problem.scenario.items() if key != "resolved"},
         "fingerprint": problem.fingerprint,
         "entry_links": [asdict(entry) for entry in problem.cordon or ()],
         "constraints": constraints,

@@ -36,7 +36,7 @@ def output_folder(folder: str | os.PathLike[str], problem: Problem | None = None
     for name in ("result.json", "report.html", "entries.csv", "links.csv", "runs.csv"):
         if (path / name).is_dir():
             raise InputError(f"{path / name} is a folder, so no result can be written there.")
-    for each in map(Path, problem.scenario.get("inputs", ()) if problem else ()):
+    for each in map(Path, problem.scenario.get("resolved", ()) if problem else ()):
         if each.parent.resolve() == path.resolve() and each.stem.lower() in RESULT_NAMES:
             raise InputError(f"A result could replace the input {each}. Choose another folder.")
     return path
