@@ -22,11 +22,12 @@ def init(
     out: Annotated[Path | None, typer.Option(help="A folder, or a .toml file.")] = None,
 ) -> None:
     """Write a commented scenario for your files, or copy out an example to edit."""
-    from cordon.readers.scenario_file import example_names
+    from cordon.readers.scenario_file import example_names, public_names
     from cordon.readers.text import parse_id
     from cordon.writers.scenarios import copy_example, write_template
 
-    if network in example_names() and trips is None:
+    public = network in public_names() and not Path(network).exists()
+    if (public or network in example_names()) and trips is None:
         path = copy_example(network, out or Path(network))
     else:
         protected = [parse_id(node) for node in inside.split(",") if node.strip()]

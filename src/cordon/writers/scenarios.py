@@ -9,8 +9,9 @@ from typing import Any
 
 from cordon.models.data.network import LINK_COLUMNS
 from cordon.models.data.problem import Problem
+from cordon.models.data.sides import open_zones
 from cordon.readers.gmns import gmns_folder, member
-from cordon.readers.scenario_file import EXAMPLES, example_names
+from cordon.readers.scenario_file import EXAMPLES, example_names, public_names
 from cordon.readers.text import check_file, parse_id
 from cordon.storage.disk import usable_folder, write_atomically
 from cordon.support.errors import InputError
@@ -74,9 +75,12 @@ def _scenario_path(target: str | os.PathLike[str]) -> Path:
 
 
 def copy_example(name: str, target: Path) -> Path:
+    scenario = _scenario_path(target)
+    if name in public_names():  # its data stays where CORDON_NETWORKS says
+        _create({scenario: (EXAMPLES / "public" / f"{name}.toml").read_bytes()})
+        return scenario
     if name not in example_names():
         raise InputError(f"There is no example {name!r}; there are {', '.join(example_names())}.")
-    scenario = _scenario_path(target)
     files = {scenario.with_name(p.name): p.read_bytes() for p in (EXAMPLES / name).glob("*.csv")}
     _create(files | {scenario: (EXAMPLES / name / "scenario.toml").read_bytes()})
     return scenario
@@ -95,7 +99,12 @@ def write_template(
     scenario = _scenario_path(target)
 
     def relative(path: Path) -> str:
-        return _toml(Path(os.path.relpath(path.resolve(), scenario.parent.resolve())).as_posix())
+        try:
+            return _toml(
+                Path(os.path.relpath(path.resolve(), scenario.parent.resolve())).as_posix()
+            )
+        except ValueError:  # on Windows, no relative path leads to another drive
+            return _toml(path.resolve().as_posix())
 
     text = TEMPLATE.format(
         name=scenario.name,
@@ -117,7 +126,8 @@ def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
             raise InputError(f"The id {name!r} would not be read back. Use whole numbers or names.")
     columns = {"link": network.link_ids, "from": network.tails, "to": network.heads}
     columns |= {name: getattr(network, name).tolist() for name in LINK_COLUMNS[:-1]}
-    lines = ["[network]", 'file = "links.csv"']
+    lines = ["[network]", 'file = "links.csv"', 'time_unit = "min"']
+    lines += [f"crs = {_toml(network.crs)}"] if network.crs else []
     if network.fixed_time.any():
         columns["toll"] = tuple(network.fixed_time.tolist())
         lines.append("toll_factor = 1.0")
@@ -160,6 +170,8 @@ def _cordon(problem: Problem) -> list[str]:
 
     usual = asdict(problem.cordon.entries[0])
     lines = ["", "[cordon]", f"links = {_toml(problem.cordon.links)}", *keys(usual)]
+    if open_zones(problem.network, problem.cordon.links):
+        lines.append('cut_zones = "both"')  # or it would be read back as another network
     for entry in problem.cordon:
         if own := keys({key: value for key, value in asdict(entry).items() if value != usual[key]}):
             lines += ["", f"[cordon.link.{_toml(str(entry.link))}]", *own]
