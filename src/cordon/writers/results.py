@@ -15,6 +15,7 @@ from cordon.questions.traffic import Traffic
 from cordon.storage.disk import usable_folder, write_atomically
 from cordon.storage.saved import FORMAT_VERSION, describe, to_json, versions
 from cordon.support.errors import InputError
+from cordon.writers.geojson import links_geojson
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 RESULT_NAMES = {"entries", "links", "points", "runs", "methods", "table2", "table3", "history"}
@@ -55,8 +56,8 @@ def save(result: Summary, folder: str | os.PathLike[str]) -> list[Path]:
     }
     texts["report.html"] = report_page(result)
     traffic = getattr(result, "evaluation", result)
-    if isinstance(traffic, Traffic) and (features := _features(traffic)):
-        texts["links.geojson"] = json.dumps({"type": "FeatureCollection", "features": features})
+    if isinstance(traffic, Traffic) and (lines := links_geojson(traffic)):
+        texts["links.geojson"] = lines
     earlier = _earlier_files(path)
     texts["result.json"] = to_json(saved_form(result) | {"files": sorted(texts)})
     files = {path / name: text.encode(errors="backslashreplace") for name, text in texts.items()}
@@ -91,18 +92,3 @@ def _cell(value: Any) -> Any:
     if isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS):
         return f"'{value}"  # or a spreadsheet would run it
     return value
-
-
-def _features(result: Traffic) -> list[dict[str, Any]]:
-    """Links as lines, in the coordinates of the input."""
-    points = result.problem.network.coordinates
-    entries = {entry["link"]: entry for entry in result.entry_rows()}
-    return [
-        {
-            "type": "Feature",
-            "geometry": {"type": "LineString", "coordinates": [points[k["from"]], points[k["to"]]]},
-            "properties": k | entries.get(k["link"], {}),
-        }
-        for k in result.links
-        if k["from"] in points and k["to"] in points
-    ]
