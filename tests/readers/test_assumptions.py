@@ -109,6 +109,16 @@ def test_other_usual_headers_and_blanks_within_a_zone(tmp_path, files):
     assert (cordon.solve(problem).cost, said) == (5, "")
 
 
+def test_letters_in_a_header_are_not_taken_for_other_columns(tmp_path):
+    files = {
+        "links.csv": "A,B,time,capacity,D,kind\nC,D,10,600,7,BAB\n",
+        "trips.csv": "From,C,D,Total\nC,0,500,500\n",
+    }
+    problem, said = loaded(tmp_path, files, keys={"cordon.inside": ["D"]})
+    assert contents(problem)[:2] == ([("C", "D", 10, 600, 0.15, 4)], {("C", "D"): 500})
+    assert said == "trips.csv: a row or column of totals is left out."
+
+
 def test_an_unknown_header_of_trips_is_named_as_the_cause(tmp_path):
     with pytest.raises(cordon.InputError, match="line 1: the header 'von', 'nach', 'kfz' names"):
         loaded(tmp_path, {"links.csv": ONE_LINK, "trips.csv": "von,nach,kfz\n1,2,500\n"})

@@ -8,9 +8,9 @@ from cordon.readers.table import Columns, plain_name
 COLUMNS = {
     "link": "linkid link id edgeid edge linkno street road",
     "from": "fromnodeid from fromnode fromid tail tailnode initnode source start startnode anode "
-    "nodea fromjunction origin u a | orig o originnode onode onodeid src",
+    "nodea fromjunction origin u a | orig originnode onode onodeid src",
     "to": "tonodeid to tonode toid head headnode termnode target end endnode bnode nodeb "
-    "tojunction destination v | dest d destinationnode destnode dnode dnodeid dst",
+    "tojunction destination v | dest destinationnode destnode dnode dnodeid dst",
     "free_flow_time": "freeflowtime freeflowtraveltime fft fftt fftime t0 time traveltime minutes",
     "capacity": "capacity linkcapacity cap",
     "capacity_per_lane": "capacityperlane lanecapacity",
@@ -42,7 +42,7 @@ COLUMNS = {
 AB_COLUMNS = COLUMNS | {"to": "b", "alpha": "alpha bpralpha"}
 # AequilibraE gives a value for each direction, as capacity_ab and capacity_ba.
 SIDED = {
-    f"{name}_{side}": " ".join(each + side for each in COLUMNS[name].split())
+    f"{name}_{side}": " ".join(each + side for each in COLUMNS[name].split() if each != "b")
     for name in ("free_flow_time", "capacity", "speed", "lanes", "toll", "alpha", "beta")
     for side in ("ab", "ba")
 }

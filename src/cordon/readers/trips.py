@@ -20,10 +20,10 @@ from cordon.support.values import Id
 COLUMNS = {
     "origin": "origin ozoneid originzone originid originnode onodeid orig o from fromzone "
     "fromzoneid fromnode source | origtaz origintaz otaz fromtaz origzone ozone originzoneid "
-    "origzoneid origid i",
+    "origzoneid origid",
     "destination": "destination dzoneid destinationzone destinationid destinationnode dnodeid "
     "dest d to tozone tozoneid tonode target | desttaz destinationtaz dtaz totaz destzone dzone "
-    "destinationzoneid destzoneid destid j",
+    "destinationzoneid destzoneid destid",
     "trips": "trips volume demand flow vehicles count value | total totaltrips vol od cars auto",
 }
 NO_VALUE = MISSING | {"-", "na", "n/a"}  # allowed within a zone, where no trip uses a link
@@ -75,11 +75,14 @@ def read_demand(path: Path, keys: DemandKeys, nodes: Set[Id], zones: Mapping[Id,
 def _read_table(source: Source, keys: DemandKeys, zones: Set[Id]) -> tuple[list[TripRecord], bool]:
     """The records, and whether the header says that they name nodes rather than zones."""
     sheets = read_sheets(source)
-    if table := find_table(sheets, COLUMNS, list(COLUMNS)):
+    # A square table with the zones A to D and a total has the titles of a long one among its own.
+    square = {s.name for s in sheets if (row := _square_header(s)) and _names_zones(row, zones)}
+    others = [sheet for sheet in sheets if sheet.name not in square]
+    if table := find_table(others, COLUMNS, list(COLUMNS)):
         return _read_long(table), "node" in table.name("origin")
     # With such a header it is a long table that lacks a column, or a workbook's sheet of links.
     long = {
-        sheet.name for sheet in sheets if find_table([sheet], COLUMNS, ["origin", "destination"])
+        sheet.name for sheet in others if find_table([sheet], COLUMNS, ["origin", "destination"])
     }
     squares = [(s, header) for s in sheets if s.name not in long and (header := _square_header(s))]
     if not squares:
@@ -96,6 +99,12 @@ def _read_table(source: Source, keys: DemandKeys, zones: Set[Id]) -> tuple[list[
             "one pair to a row, call the columns origin, destination and trips.",
         )
     return _read_square(sheet, header, keys), False
+
+
+def _names_zones(row: Row, zones: Set[Id]) -> bool:
+    """Whether the row is a corner cell, and then zones with names, and perhaps a total."""
+    titles = [cell for cell in row.cells[1:] if cell != "" and plain_name(cell)[0] not in TOTALS]
+    return len(titles) > 1 and all(title in zones and isinstance(title, str) for title in titles)
 
 
 def _read_long(table: Table) -> list[TripRecord]:
