@@ -9,7 +9,7 @@ point where their tangents meet. A mean of the three corners overstates λ p by 
 which is at most Δλ Δp / 4; each corner's revenue is lowered by that much. Flows are in veh/min.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain, repeat
 
@@ -50,17 +50,27 @@ def priced_growth(network: Network, positions: Ints) -> Floats:
     return np.where(network.beta[positions] >= 1, growth, 0.0)
 
 
-def enclose(problem: Problem, counts: Sequence[Sequence[int]]) -> Curves:
-    """The curves of the given `counts` of each entry link."""
+def enclose(
+    problem: Problem,
+    counts: Sequence[Sequence[int]],
+    reach: Floats | None = None,
+    check: Callable[[], None] = lambda: None,
+) -> Curves:
+    """The curves of the given `counts` of each entry link, up to its inflow in `reach`.
+
+    No route uses a link twice, so by default that is all trips. `check` may raise, to stop.
+    """
     network, positions = problem.network, problem.entry_positions
-    growths, all_trips = priced_growth(network, positions), float(problem.demand.trips.sum())
+    growths = priced_growth(network, positions)
+    reach = np.full(len(positions), problem.demand.trips.sum()) if reach is None else reach
     labels: list[tuple[int, int]] = []
     first: list[int] = []
     blocks = []
     for i, entry in enumerate(problem.required_cordon):
         bpr = (growths[i], network.capacity[positions[i]], network.beta[positions[i]])
         for count in counts[i]:
-            block = _corners(entry, count, bpr, all_trips) if count else np.zeros((3, 3))
+            check()
+            block = _corners(entry, count, bpr, reach[i]) if count else np.zeros((3, 3))
             first += range(len(labels), len(labels) + len(block) - 1, 2)
             labels += [(i, count)] * len(block)
             blocks.append(block)
@@ -72,11 +82,9 @@ def enclose(problem: Problem, counts: Sequence[Sequence[int]]) -> Curves:
     return Curves(entries, point_counts, inflow, price, revenue, np.array(first))
 
 
-def _corners(
-    entry: EntryLink, count: int, bpr: tuple[float, float, float], all_trips: float
-) -> Floats:
+def _corners(entry: EntryLink, count: int, bpr: tuple[float, float, float], most: float) -> Floats:
     """Rows of inflow, price and revenue: an end, an apex, an end, an apex, and so on."""
-    inflow = _grid(entry, count, all_trips)
+    inflow = _grid(entry, count, most)
     price, slope = np.array([wait_and_slope(flow, count, entry.service_rate) for flow in inflow]).T
     growth, capacity, power = bpr
     if growth:
@@ -96,10 +104,10 @@ def _corners(
     return corners
 
 
-def _grid(entry: EntryLink, count: int, all_trips: float) -> Floats:
-    """Inflows in veh/h, rising from 0. No route uses a link twice, so none exceeds all trips."""
+def _grid(entry: EntryLink, count: int, most: float) -> Floats:
+    """Inflows in veh/h, rising from 0."""
     service = MINUTES_PER_HOUR * entry.service_rate * count
-    top = min(greatest_inflow(count, entry.service_rate, entry.accepted_wait), all_trips)
+    top = min(greatest_inflow(count, entry.service_rate, entry.accepted_wait), most)
     grid = [top]
     for growth in chain(GROWTH, repeat(LATER_GROWTH)):
         lower = max(service - growth * (service - grid[-1]), grid[-1] - top / LEAST_STRETCHES)

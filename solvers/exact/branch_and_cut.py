@@ -7,10 +7,9 @@ by a tree that shows that nothing is feasible within a budget. The cuts carry ov
 import math
 from collections.abc import Sequence
 
-from cordon.models.curves import enclose
 from cordon.models.cuts import Cut
 from cordon.solvers.exact.pool import Pool
-from cordon.solvers.exact.ranges import least_budget, open_budget, useful_counts
+from cordon.solvers.exact.ranges import least_budget, open_budget, useful_curves
 from cordon.solvers.exact.relaxation import Matrix
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.exact.tree import Tree
@@ -35,7 +34,7 @@ def branch_and_cut(
     if bound <= top:
         separator = Separator(evaluator, cuts)
         separator.seed()
-        curves = enclose(problem, useful_counts(problem, top, ties))
+        curves = useful_curves(evaluator, top, ties)
         shared = (separator, curves, Matrix(problem, curves), Pool(separator.cuts, len(cordon)))
         root = Tree(*shared, curves.first, top)
         bound = max(bound, math.ceil(min(root.root_bound(), top + 1)))

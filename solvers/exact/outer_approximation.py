@@ -7,15 +7,15 @@ import numpy as np
 import pyomo.environ as pyo
 
 from cordon.models.core import design_of
-from cordon.models.curves import enclose
 from cordon.models.single_level import single_level_model
-from cordon.solvers.exact.ranges import least_budget, open_budget, useful_counts
+from cordon.solvers.exact.ranges import least_budget, open_budget, useful_curves
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop
-from cordon.solvers.milp import solve_milp
+from cordon.solvers.milp import SolverError, solve_milp
 
 LARGEST_CUT = 1e6  # larger ones strain the MILP solver, and any cut may be left out
+MOST_POINTS = 30_000  # Pyomo takes seconds to build more, and cannot be stopped meanwhile
 BOUND_TOLERANCE = 1e-6  # the MILP solver's bound is trusted to this
 
 
@@ -31,9 +31,12 @@ def outer_approximation(
         evaluator(first_design)
     separator = Separator(evaluator)
     separator.seed()
-    judged = list(evaluator.verdicts)
+    judged, drawn_for = list(evaluator.verdicts), None
     while (budget := open_budget(evaluator, ties)) >= least_budget(cordon):
-        curves = enclose(problem, useful_counts(problem, budget, ties))
+        if budget != drawn_for:
+            curves, drawn_for = useful_curves(evaluator, budget, ties), budget
+        if len(curves.entry) > MOST_POINTS:
+            raise SolverError(f"The model would have {len(curves.entry):,} points, too many.")
         cuts = [cut for cut in separator.cuts if abs(cut.limit) < LARGEST_CUT]
         model = single_level_model(problem, curves, cuts, judged)
         if any(cordon.cost_steps):
@@ -42,7 +45,7 @@ def outer_approximation(
                 step / scale * model.checkpoints[i] for i, step in enumerate(cordon.cost_steps)
             )
             model.budget = pyo.Constraint(expr=spent <= (budget + 0.5) / scale + BOUND_TOLERANCE)
-        solution = solve_milp(model, solver, record.time_limit - record.seconds)
+        solution = solve_milp(model, solver, record.seconds_left)
         record.nodes += 1
         if solution.status == "infeasible":
             break

@@ -2,9 +2,13 @@
 
 import math
 
+import numpy as np
+
+from cordon.models.curves import Curves, enclose
 from cordon.models.data.cordon import Cordon, EntryLink
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR, least_checkpoints
+from cordon.solvers.exact.reach import reach
 from cordon.solvers.judging.evaluator import Evaluator
 
 NO_WAIT = 1e-13  # minutes: below the rounding error of a trip's time
@@ -27,6 +31,13 @@ def useful_counts(problem: Problem, budget: float = math.inf, ties: bool = False
             most = min(most, _ample(entry, float(problem.demand.trips.sum())))
         ranges.append(range(entry.min_checkpoints, max(most, entry.min_checkpoints) + 1))
     return ranges
+
+
+def useful_curves(evaluator: Evaluator, budget: float, ties: bool) -> Curves:
+    """The curves of those counts, as far as traffic can reach."""
+    problem = evaluator.problem
+    most = reach(evaluator, np.array([entry.accepted_wait for entry in evaluator.cordon]))
+    return enclose(problem, useful_counts(problem, budget, ties), most, evaluator.record.check)
 
 
 def _ample(entry: EntryLink, all_trips: float) -> int:

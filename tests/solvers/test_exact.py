@@ -6,7 +6,7 @@ import os
 import highspy
 import numpy as np
 import pytest
-from cases import TABLE_3, collection, paper, random_problem
+from cases import TABLE_3, collection, fault, paper, random_problem
 
 import cordon
 from cordon.models.curves import enclose, priced_growth
@@ -235,3 +235,10 @@ def test_sioux_falls(entries, optimum):
     result = cordon.solve(f"sioux-falls-{entries}")
     assert (result.status, result.cost) == ("optimal", optimum)
     assert cordon.solve(f"sioux-falls-{entries}", "fixed-point").cost >= optimum
+
+
+@pytest.mark.parametrize("method", EXACT)
+def test_a_lane_beside_a_motorway_gives_a_well_scaled_model(method):
+    result = cordon.solve(fault("crash-big-and-small-entry"), method)
+    assert (result.status, result.cost, result.design) == ("optimal", 19, (12, 1, 6))
+    assert cordon.solve(fault("export-false-infeasible"), method).lower_bound == 7

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 import pyomo.environ as pyo
 
-from cordon.models.curves import enclose
 from cordon.models.cuts import crossing_cut
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR
@@ -14,7 +13,7 @@ from cordon.models.staffing import staffing_program
 from cordon.questions.methods import Options
 from cordon.questions.result import Result
 from cordon.questions.solve import conclude, search
-from cordon.solvers.exact.ranges import open_budget, useful_counts
+from cordon.solvers.exact.ranges import open_budget, useful_curves
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Progress
@@ -36,7 +35,7 @@ def proof_model(
     """
     run = search(problem, options, on_progress)
     evaluator = run.evaluator
-    curves = enclose(problem, useful_counts(problem, open_budget(evaluator, ties=True)))
+    curves = useful_curves(Evaluator(problem), open_budget(evaluator, ties=True), ties=False)
     doubt = evaluator.record.cheapest_doubt
     refuted = [v.design for v in evaluator.verdicts.values() if not v.feasible and v.cost < doubt]
     # The search's first bound rests on this cut, and can be the whole proof.
