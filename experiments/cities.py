@@ -9,7 +9,6 @@ from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import least_counts
 from cordon.questions.assign import assign
 from cordon.support.limits import MAX_LINKS, MAX_ZONES, check_size
 from cordon.support.values import whole_number
@@ -93,5 +92,5 @@ def _city(
     problem = Problem(network, demand, cordon)
     flow = assign(problem, gap=1e-3).flow
     inflows = [] if flow is None else flow[problem.entry_positions].tolist()
-    cordon = cordon.with_values(max_checkpoints=max(least_counts(cordon, inflows)) + 3)
+    cordon = cordon.with_values(max_checkpoints=max(cordon.least_counts(inflows)) + 3)
     return Problem(network, demand, cordon, name=name, scenario={"city": name, "seed": seed})

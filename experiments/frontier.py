@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
-from cordon.models.data.cordon import WAIT_TOLERANCE, SideConstraint
+from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.problem import Problem
+from cordon.models.standards import WAIT_TOLERANCE
 from cordon.questions.methods import Options
 from cordon.questions.result import Result
 from cordon.questions.solve import solve
@@ -77,7 +78,7 @@ def frontier(
 ) -> Frontier:
     cordon, given, options = problem.required_cordon, problem, options or Options()
     if longest_wait is None:
-        longest_wait = max(LONGEST_WAIT, *(entry.max_wait for entry in cordon))
+        longest_wait = max(LONGEST_WAIT, *(entry.max_wait or 0.0 for entry in cordon))
     limit = number(longest_wait, "The longest wait", positive=True)
     costs = {entry.link: entry.cost for entry in cordon}
     if budget is not None and number(budget, "The budget") >= 0 and any(costs.values()):

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cordon.models.queueing import MINUTES_PER_HOUR, least_counts
+from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.costs import with_tolls
 from cordon.solvers.judging.evaluator import Evaluator, Verdict
 from cordon.solvers.rounding import nearest_design
@@ -35,17 +35,17 @@ def local_search(evaluator: Evaluator) -> None:
 def _first_design(evaluator: Evaluator) -> Verdict | None:
     """Staff the inflows under a toll, and add checkpoints wherever the equilibrium needs more."""
     problem, cordon = evaluator.problem, evaluator.cordon
-    tolls = np.array([entry.max_wait for entry in cordon])
+    tolls = np.array([entry.usual_wait for entry in cordon])
     costs = with_tolls(evaluator.solver.roads, problem.entry_positions, tolls)
     inflows = evaluator.equilibrium(costs, gap=1e-6).flow[problem.entry_positions]
-    wanted, verdict = least_counts(cordon, inflows.tolist()), None
+    wanted, verdict = cordon.least_counts(inflows.tolist()), None
     for _ in range(STAFFING_ROUNDS):
         if (design := nearest_design(problem, wanted)) is None:
             return None
         verdict = evaluator(design)
         if verdict.feasible:
             break
-        needed = least_counts(cordon, verdict.inflows) if verdict.inflows else [1] * len(cordon)
+        needed = cordon.least_counts(verdict.inflows) if verdict.inflows else [1] * len(cordon)
         wanted = [max(pair) for pair in zip(design, needed, strict=True)]
     return verdict
 

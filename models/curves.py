@@ -1,8 +1,8 @@
 """Every state that an entry link can be in, enclosed by finitely many points.
 
-With c checkpoints, a link that meets its wait limit lies on the curve
+With c checkpoints, a link that meets its standards lies on the curve
 
-    0 ≤ λ ≤ Λ(c, T),   price p = congestion delay(λ) + W(λ; c),   revenue g = λ p.
+    0 ≤ λ ≤ Λ(c),   price p = congestion delay(λ) + W(λ; c),   revenue g = λ p.
 
 The price is convex in λ, so a stretch of the curve lies in the triangle of its two ends and the
 point where their tangents meet. A mean of the three corners overstates λ p by their covariance,
@@ -15,10 +15,10 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from cordon.models.data.cordon import EntryLink
+from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import MINUTES_PER_HOUR, greatest_inflow, wait_and_slope
+from cordon.models.queueing import MINUTES_PER_HOUR, wait_and_slope, wait_factor
 from cordon.support.values import Floats, Ints
 
 # From one stretch to the next, the spare capacity grows by these factors. Cheap designs have waits
@@ -85,7 +85,8 @@ def enclose(
 def _corners(entry: EntryLink, count: int, bpr: tuple[float, float, float], most: float) -> Floats:
     """Rows of inflow, price and revenue: an end, an apex, an end, an apex, and so on."""
     inflow = _grid(entry, count, most)
-    price, slope = np.array([wait_and_slope(flow, count, entry.service_rate) for flow in inflow]).T
+    exponential = np.array([wait_and_slope(flow, count, entry.service_rate) for flow in inflow])
+    price, slope = wait_factor(entry.service_cv) * exponential.T
     growth, capacity, power = bpr
     if growth:
         price = price + growth * (inflow / capacity) ** power
@@ -106,8 +107,7 @@ def _corners(entry: EntryLink, count: int, bpr: tuple[float, float, float], most
 
 def _grid(entry: EntryLink, count: int, most: float) -> Floats:
     """Inflows in veh/h, rising from 0."""
-    service = MINUTES_PER_HOUR * entry.service_rate * count
-    top = min(greatest_inflow(count, entry.service_rate, entry.accepted_wait), most)
+    service, top = entry.service(count), min(entry.greatest_inflow(count), most)
     grid = [top]
     for growth in chain(GROWTH, repeat(LATER_GROWTH)):
         lower = max(service - growth * (service - grid[-1]), grid[-1] - top / LEAST_STRETCHES)

@@ -5,12 +5,12 @@ overflow from 144 checkpoints on, so everything is derived from the Erlang B rec
 """
 
 import math
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Callable
 from functools import lru_cache
+from typing import NamedTuple
 
-from cordon.models.data.cordon import Cordon
 from cordon.support.compiled import compiled
-from cordon.support.errors import InputError
 from cordon.support.limits import MAX_CHECKPOINTS, check_size
 from cordon.support.values import number, whole_number
 
@@ -96,18 +96,72 @@ def least_checkpoints(inflow: float, service_rate: float, max_wait: float) -> in
     inflow = number(inflow, "inflow")
     service_rate = number(service_rate, "service_rate", positive=True)
     max_wait = number(max_wait, "max_wait", positive=True)
-    count = int(inflow / (MINUTES_PER_HOUR * service_rate))
-    if count > MAX_CHECKPOINTS:
-        # The recurrence would take long, and no entry link may have this many anyway.
-        return count + 1
-    while wait_and_slope(inflow, count, service_rate)[0] > max_wait:
-        count += 1
-    return count
+    return least_count(
+        inflow, service_rate, lambda n: wait_and_slope(inflow, n, service_rate)[0] <= max_wait
+    )
 
 
-def least_counts(cordon: Cordon, inflows: Sequence[float]) -> list[int]:
-    """Each entry link's fewest checkpoints for its inflow, whatever its limits on the count."""
-    if len(inflows) != len(cordon):
-        raise InputError(f"There are {len(inflows)} inflows for {len(cordon)} entry links.")
-    links = zip(inflows, cordon, strict=True)
-    return [least_checkpoints(flow, e.service_rate, e.accepted_wait) for flow, e in links]
+class Queue(NamedTuple):
+    """One entry link's queue in the steady state.
+
+    `service_cv` is the standard deviation of a service time over its mean. Other than 1, it scales
+    every wait by (1 + cv²) / 2, which is Allen and Cunneen's approximation.
+    """
+
+    inflow: float
+    checkpoints: int
+    service_rate: float
+    service_cv: float = 1.0
+
+    @property
+    def wait(self) -> float:
+        """The mean wait, in minutes."""
+        exponential = wait_and_slope(self.inflow, self.checkpoints, self.service_rate)[0]
+        return wait_factor(self.service_cv) * exponential
+
+    @property
+    def load(self) -> float:
+        """The share of the time for which a checkpoint is busy."""
+        service = MINUTES_PER_HOUR * self.service_rate * self.checkpoints
+        return self.inflow / service if service else math.inf if self.inflow else 0.0
+
+    @property
+    def length(self) -> float:
+        """The mean number of vehicles that wait."""
+        return self.wait * self.inflow / MINUTES_PER_HOUR
+
+    def share_over(self, minutes: float) -> float:
+        """The share of drivers who wait longer than `minutes`."""
+        if not 0 < self.load < 1:
+            return float(self.load > 0)
+        return self.wait * self._decay * math.exp(-self._decay * minutes)
+
+    def quantile(self, share: float) -> float:
+        """The wait that this `share` of drivers does not exceed."""
+        if self.load >= 1:
+            return math.inf
+        waiting = self.share_over(0.0)
+        return math.log(waiting / (1 - share)) / self._decay if waiting > 1 - share else 0.0
+
+    @property
+    def _decay(self) -> float:
+        """Those who have to wait do so for an exponential time of this rate."""
+        spare = self.checkpoints * self.service_rate - self.inflow / MINUTES_PER_HOUR
+        return spare / wait_factor(self.service_cv)
+
+
+def wait_factor(service_cv: float) -> float:
+    return (1 + service_cv * service_cv) / 2
+
+
+def least_count(inflow: float, service_rate: float, suffice: Callable[[int], bool]) -> int:
+    """The fewest checkpoints with a steady state that `suffice`, given that any more would too."""
+    if inflow == 0:
+        return 0
+    too_few, stride = int(inflow / (MINUTES_PER_HOUR * service_rate)), 1
+    # No entry link may have more than the limit, and the recurrence would take long.
+    while too_few <= MAX_CHECKPOINTS and not suffice(too_few + stride):
+        too_few, stride = too_few + stride, 2 * stride
+    if too_few > MAX_CHECKPOINTS:
+        return too_few + 1
+    return too_few + 1 + bisect_left(range(too_few + 1, too_few + stride), True, key=suffice)

@@ -12,7 +12,6 @@ import pyomo.environ as pyo
 from cordon.models.core import Model, design_model
 from cordon.models.core import design_of as design_of  # a released import path
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import least_counts
 from cordon.support.errors import InputError, suggestion
 
 
@@ -21,7 +20,7 @@ def staffing_program(
 ) -> Model:
     """The cheapest design for `inflows`, in veh/h, as "bounds", "binary" or "unary"."""
     check_formulation(formulation)
-    least = least_counts(problem.required_cordon, inflows)
+    least = problem.required_cordon.least_counts(inflows)
     m = design_model(problem, "staffing")
     m.least_feasible = pyo.Param(m.ENTRIES, initialize=dict(enumerate(least)), doc="by Erlang C")
     FORMULATIONS[formulation](m, [entry.counts for entry in problem.required_cordon])

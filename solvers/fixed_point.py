@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from cordon.models.core import design_of
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import least_counts
 from cordon.models.staffing import staffing_program
 from cordon.solvers.judging.evaluator import Evaluator, Verdict
 from cordon.solvers.milp import solve_milp
@@ -61,9 +60,7 @@ def _staff(
     program = staffing_program(problem, inflows, formulation)
     if solve_milp(program, solver).status == "optimal":
         return "program", design_of(program)
-    return "nearest", nearest_design(
-        problem, least_counts(problem.required_cordon, inflows), solver
-    )
+    return "nearest", nearest_design(problem, problem.required_cordon.least_counts(inflows), solver)
 
 
 def _escape(problem: Problem, seen: dict[Design, Verdict], solver: str) -> Design | None:

@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
+from cordon.models.data.constraint import SideConstraint
+from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
+from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
 from cordon.readers.scenario import load

@@ -52,6 +52,7 @@ def test_a_wait_too_near_its_limit_is_not_called_infeasible():
 
 def test_a_close_acceptance_is_shown_for_the_true_wait_and_not_for_its_tangent():
     problem, design = paper(max_wait=0.001, max_checkpoints=30), (30, 30, 30, 30)
+    problem = dataclasses.replace(problem, network=dataclasses.replace(problem.network, alpha=0))
     solver = cordon.Evaluator(problem).precise
     costs = with_queues(solver.roads, problem, design)
     state = solver.solve(costs)
@@ -59,7 +60,7 @@ def test_a_close_acceptance_is_shown_for_the_true_wait_and_not_for_its_tangent()
     flow[costs.queue_link] = costs.knee
     # The true wait may then lie up to this far above the limit, and no further.
     margin = 0.002 * 0.001 + 0.001
-    enough = (margin - 1e-6) * (greatest_inflow(30, 2, 0.001 + margin) - costs.knee[0])
+    enough = margin * (greatest_inflow(30, 2, 0.001 + 1e-6 + margin) - costs.knee[0])
     for excess, sure in ((0.99 * enough, "close"), (1.01 * enough, "open")):
         at_limit = dataclasses.replace(state, flow=flow, excess=excess)
         assert certainty(problem.cordon, design, costs, at_limit) == sure

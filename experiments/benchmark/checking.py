@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import mean_wait
 from cordon.support.errors import InputError
 from cordon.support.values import Floats
 
@@ -25,7 +24,7 @@ def checked_gap(
     time = network.fixed_time + network.free_flow_time * (1 + network.alpha * load**network.beta)
     for entry, count in zip(problem.cordon or (), design, strict=False):
         link = network.position(entry.link)
-        time[link] += mean_wait(flow[link], count, entry.service_rate)
+        time[link] += entry.queue(flow[link], count).wait
 
     size = len(network.nodes)
     leave = {node: index for index, node in enumerate(network.nodes)}

@@ -1,4 +1,4 @@
-"""The entry links, and linear constraints on their counts."""
+"""The cordon: all entry links, and what a design costs."""
 
 from __future__ import annotations
 
@@ -8,62 +8,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any
 
-from cordon.models.data.network import Network, plain_ids
+from cordon.models.data.entry import EntryLink
+from cordon.models.data.network import Network
 from cordon.support.errors import InputError, listing, suggestion
-from cordon.support.limits import MAX_CHECKPOINTS, check_size
-from cordon.support.values import Design, Id, assign_fields, number, whole_number
-
-# A wait this many minutes above its limit still meets it, so that a tie is not left to rounding.
-WAIT_TOLERANCE = 1e-6
-# Likewise for a side constraint, relative to the size of its terms.
-CONSTRAINT_TOLERANCE = 1e-9
-WIDEST_SPREAD = 10**8
-
-
-@dataclass(frozen=True)
-class EntryLink:
-    """One road into the protected area.
-
-    `service_rate` is in veh/min per checkpoint, `max_wait` in minutes and `cost` per checkpoint.
-    `min_checkpoints = 0` allows closing the link.
-    """
-
-    link: Id
-    service_rate: float = 2.0
-    max_wait: float = 5.0
-    min_checkpoints: int = 1
-    max_checkpoints: int = 9
-    cost: float = 1.0
-
-    def __post_init__(self) -> None:
-        of = f"of entry link {self.link}"
-        assign_fields(
-            self,
-            link=plain_ids([self.link])[0],
-            service_rate=number(self.service_rate, f"service_rate {of}", positive=True),
-            max_wait=number(self.max_wait, f"max_wait {of}", positive=True),
-            min_checkpoints=whole_number(self.min_checkpoints, f"min_checkpoints {of}"),
-            max_checkpoints=whole_number(self.max_checkpoints, f"max_checkpoints {of}"),
-            cost=number(self.cost, f"cost {of}"),
-        )
-        check_size(self.max_checkpoints, MAX_CHECKPOINTS, f"max_checkpoints {of}")
-        if self.min_checkpoints > self.max_checkpoints:
-            raise InputError(
-                f"min_checkpoints {of} is {self.min_checkpoints}, above its max_checkpoints of "
-                f"{self.max_checkpoints}. To close a link, set both to 0."
-            )
-
-    @property
-    def accepted_wait(self) -> float:
-        """The longest wait that meets the limit."""
-        return self.max_wait + WAIT_TOLERANCE
-
-    @property
-    def counts(self) -> range:
-        return range(self.min_checkpoints, self.max_checkpoints + 1)
+from cordon.support.limits import MAX_CHECKPOINTS, check_size, check_spread
+from cordon.support.values import Design, Id, assign_fields, whole_number
 
 
 @dataclass(frozen=True, init=False)
@@ -79,15 +30,15 @@ class Cordon:
         link, times = Counter(self.links).most_common(1)[0]
         if times > 1:
             raise InputError(f"Entry link {link!r} is given {times} times.")
-        _check_spread([entry.cost for entry in self.entries], "The costs of the entry links")
+        check_spread([entry.cost for entry in self.entries], "The costs of the entry links")
 
     @staticmethod
-    def on_links(links: Iterable[Id], **values: float) -> Cordon:
+    def on_links(links: Iterable[Id], **values: Any) -> Cordon:
         """A cordon on the given links. `values` are fields of `EntryLink`, the same for all."""
         return Cordon(EntryLink(link) for link in links).with_values(**values)
 
     @staticmethod
-    def around(network: Network, inside: Iterable[Id], **values: float) -> Cordon:
+    def around(network: Network, inside: Iterable[Id], **values: Any) -> Cordon:
         """A cordon on every link that leads into the nodes `inside` from another node."""
         nodes = dict.fromkeys([inside] if isinstance(inside, str | int) else inside)
         known = set(network.nodes)
@@ -141,6 +92,13 @@ class Cordon:
         """The objective (9), rounded once: designs that tie compare equal."""
         return float(self.steps(design) * self.cost_unit)
 
+    def least_counts(self, inflows: Iterable[float]) -> list[int]:
+        """Each entry link's fewest checkpoints for its inflow, whatever its limits on the count."""
+        inflows = list(inflows)
+        if len(inflows) != len(self):
+            raise InputError(f"There are {len(inflows)} inflows for {len(self)} entry links.")
+        return [entry.least_checkpoints(flow) for entry, flow in zip(self, inflows, strict=True)]
+
     def check(self, design: Iterable[float]) -> Design:
         """`design`, in the links' order or by link, as a tuple of whole numbers."""
         if isinstance(design, str):
@@ -167,58 +125,6 @@ class Cordon:
         return iter(self.entries)
 
 
-def _check_spread(values: Iterable[float], what: str) -> None:
-    """Solvers would lose the smallest of them in the rounding of the largest."""
-    sizes = [abs(value) for value in values if value]
-    if sizes and max(sizes) > WIDEST_SPREAD * min(sizes):
-        raise InputError(
-            f"{what} range from {min(sizes):g} to {max(sizes):g}, more than {WIDEST_SPREAD:,} "
-            "times over. Write 0 for one that does not matter."
-        )
-
-
 def _simple_fraction(value: float) -> Fraction:
     simple = Fraction(value).limit_denominator(10_000)
     return simple if abs(simple - value) <= 1e-12 * value else Fraction(f"{value:.12g}")
-
-
-@dataclass(frozen=True)
-class SideConstraint:
-    """`at_least` ≤ Σ coefficient × count ≤ `at_most`, over the entry links in `coefficients`."""
-
-    coefficients: Mapping[Id, float]
-    at_most: float | None = None
-    at_least: float | None = None
-    name: str = "side constraint"
-
-    def __post_init__(self) -> None:
-        coefficients = {
-            link: number(value, f"The coefficient of link {link} in {self.name}", signed=True)
-            for link, value in self.coefficients.items()
-        }
-        assign_fields(self, coefficients=MappingProxyType(coefficients))
-        for side in ("at_most", "at_least"):
-            if (value := getattr(self, side)) is not None:
-                assign_fields(self, **{side: number(value, f"{side} of {self.name}", signed=True)})
-        if not any(coefficients.values()) or (self.at_most is None and self.at_least is None):
-            raise InputError(f"{self.name} needs a coefficient, and at_most or at_least.")
-        _check_spread(coefficients.values(), f"The coefficients of {self.name}")
-
-    def rows(self, cordon: Cordon) -> list[tuple[list[float], float]]:
-        """The constraint as rows `coefficients · design ≤ limit`, scaled to a largest entry of 1.
-
-        The limits include the tolerance, so every method reads the constraint alike.
-        """
-        scale = max(abs(value) for value in self.coefficients.values())
-        row = [0.0] * len(cordon)
-        for link, value in self.coefficients.items():
-            row[cordon.position(link)] = value / scale
-        rows = []
-        for sign, side in ((1.0, self.at_most), (-1.0, self.at_least)):
-            if side is not None:
-                slack = CONSTRAINT_TOLERANCE * max(1.0, abs(side) / scale)
-                rows.append(([sign * value for value in row], sign * side / scale + slack))
-        return rows
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return SideConstraint, (dict(self.coefficients), self.at_most, self.at_least, self.name)

@@ -12,7 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from cordon.models.data.cordon import Cordon, SideConstraint
+from cordon.models.data.constraint import SideConstraint
+from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.support.errors import InputError, listing

@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import greatest_inflow, wait_and_slope
+from cordon.models.queueing import greatest_inflow, wait_and_slope, wait_factor
 from cordon.support.compiled import compiled
 from cordon.support.values import Floats, Ints
 
 # Below a power of 1 the slope at no flow is infinite; it is taken at this load instead.
 LEAST_LOAD = 1e-12
+USUAL_WAIT = 5.0  # minutes; stands in for a max_wait that is off
 HIGHEST_RATE = 1e100  # keeps an overflow from passing for a closed link
 
 
@@ -32,6 +34,7 @@ class LinkCosts(NamedTuple):
     checkpoints: Ints
     service_rate: Floats
     knee: Floats
+    wait_factor: Floats  # 1 for exponential service
 
 
 def road_costs(network: Network) -> LinkCosts:
@@ -47,6 +50,7 @@ def road_costs(network: Network) -> LinkCosts:
         np.empty(0, np.int64),
         np.empty(0),
         np.empty(0),
+        np.empty(0),
     )
 
 
@@ -60,16 +64,27 @@ def with_tolls(roads: LinkCosts, links: Ints, tolls: Floats | float) -> LinkCost
 def with_queues(
     roads: LinkCosts, problem: Problem, design: Sequence[int], knee_factor: float = 1.0
 ) -> LinkCosts:
-    """`roads` with the design's queues, whose waits are true up to `knee_factor` × their limit."""
+    """`roads` with the design's queues, whose waits are true as far as the standards allow.
+
+    With a `knee_factor`, they are true up to that many times the limit.
+    """
     counts, links = np.array(design), problem.entry_positions
     staffed = [(entry, n) for entry, n in zip(problem.required_cordon, design, strict=True) if n]
-    knees = [greatest_inflow(n, e.service_rate, knee_factor * e.accepted_wait) for e, n in staffed]
+    knees = [_knee(entry, count, knee_factor) for entry, count in staffed]
     return with_tolls(roads, links[counts == 0], math.inf)._replace(
         queue_link=links[counts > 0],
         checkpoints=counts[counts > 0],
         service_rate=np.array([entry.service_rate for entry, _ in staffed]),
         knee=np.array(knees),
+        wait_factor=np.array([wait_factor(entry.service_cv) for entry, _ in staffed]),
     )
+
+
+def _knee(entry: EntryLink, count: int, factor: float) -> float:
+    if factor == 1:
+        return entry.greatest_inflow(count)
+    wait = factor * max(entry.longest_wait(count), entry.max_wait or USUAL_WAIT)
+    return greatest_inflow(count, entry.service_rate, wait / wait_factor(entry.service_cv))
 
 
 @compiled
@@ -81,10 +96,27 @@ def update_costs(costs: LinkCosts, links: Ints, flow: Floats, time: Floats, slop
         time[link] = constant[link] + delay
     for queue, link in enumerate(costs.queue_link):
         delay, road_slope = _bpr(flow[link], growth[link], capacity[link], power[link])
-        served = min(flow[link], costs.knee[queue])
-        wait, rise = wait_and_slope(served, costs.checkpoints[queue], costs.service_rate[queue])
-        time[link] = constant[link] + delay + wait + rise * (flow[link] - served)
-        slope[link] = road_slope + rise
+        wait, rise = _wait(costs, queue, flow[link], costs.knee[queue])
+        time[link], slope[link] = constant[link] + delay + wait, road_slope + rise
+
+
+@compiled
+def queue_prices(costs: LinkCosts, inflow: Floats, knee: Floats) -> Floats:
+    """The wait and the congestion delay at each queue's `inflow`, with these knees."""
+    price = np.empty(len(inflow))
+    for queue, link in enumerate(costs.queue_link):
+        delay = _bpr(inflow[queue], costs.growth[link], costs.capacity[link], costs.power[link])[0]
+        price[queue] = delay + _wait(costs, queue, inflow[queue], knee[queue])[0]
+    return price
+
+
+@compiled
+def _wait(costs: LinkCosts, queue: int, inflow: float, knee: float) -> tuple[float, float]:
+    served = min(inflow, knee)
+    wait, rise = wait_and_slope(served, costs.checkpoints[queue], costs.service_rate[queue])
+    if inflow > knee:
+        wait += rise * (inflow - knee)
+    return costs.wait_factor[queue] * wait, costs.wait_factor[queue] * rise
 
 
 @compiled

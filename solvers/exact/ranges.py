@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from cordon.models.curves import Curves, enclose
-from cordon.models.data.cordon import Cordon, EntryLink
+from cordon.models.data.cordon import Cordon
+from cordon.models.data.entry import EntryLink
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import MINUTES_PER_HOUR, least_checkpoints
+from cordon.models.queueing import least_count
 from cordon.solvers.exact.reach import reach
 from cordon.solvers.judging.evaluator import Evaluator
 
@@ -35,15 +36,22 @@ def useful_counts(problem: Problem, budget: float = math.inf, ties: bool = False
 
 def useful_curves(evaluator: Evaluator, budget: float, ties: bool) -> Curves:
     """The curves of those counts, as far as traffic can reach."""
-    problem = evaluator.problem
-    most = reach(evaluator, np.array([entry.accepted_wait for entry in evaluator.cordon]))
-    return enclose(problem, useful_counts(problem, budget, ties), most, evaluator.record.check)
+    problem, check = evaluator.problem, evaluator.record.check
+    counts, longest = useful_counts(problem, budget, ties), np.zeros(len(evaluator.cordon))
+    for i, entry in enumerate(evaluator.cordon):
+        for count in counts[i]:
+            check()
+            longest[i] = max(longest[i], entry.longest_wait(count))
+    return enclose(problem, counts, reach(evaluator, longest), check)
 
 
 def _ample(entry: EntryLink, all_trips: float) -> int:
-    if all_trips > MINUTES_PER_HOUR * entry.service_rate * entry.max_checkpoints:
+    def suffice(count: int) -> bool:
+        return entry.queue(all_trips, count).wait <= NO_WAIT and not entry.failed(all_trips, count)
+
+    if all_trips >= entry.service(entry.max_checkpoints) or not suffice(entry.max_checkpoints):
         return entry.max_checkpoints
-    return least_checkpoints(all_trips, entry.service_rate, min(NO_WAIT, entry.max_wait))
+    return least_count(all_trips, entry.service_rate, suffice)
 
 
 def open_budget(evaluator: Evaluator, ties: bool) -> int:

@@ -32,7 +32,7 @@ class Separator:
         growth = self.solver.roads.growth.copy()
         growth[self.links] -= priced_growth(evaluator.problem.network, self.links)
         self.roads = self.solver.roads._replace(growth=growth)  # without what the prices hold
-        self.limits = np.array([entry.max_wait for entry in evaluator.cordon])
+        self.limits = np.array([entry.usual_wait for entry in evaluator.cordon])
         self.cuts = [] if cuts is None else cuts
         self.reference: float | None = None  # subtracted from Z, which would drown the cuts
         self.gap = 1e-8
@@ -46,7 +46,7 @@ class Separator:
         integrals = float(road_integrals(roads, flow).sum())
         if self.reference is None:
             self.reference = integrals + choice
-            deterred = min(e.service_rate * e.max_wait for e in self.evaluator.cordon)
+            deterred = min(e.service_rate * e.usual_wait for e in self.evaluator.cordon)
             wanted = CUT_ACCURACY * MINUTES_PER_HOUR * deterred
             self.gap = min(max(wanted / (state.total_time or 1.0), 1e-10), 1e-5)
         delay = roads.growth[links] * (flow[links] / roads.capacity[links]) ** roads.power[links]

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import greatest_inflow, wait_and_slope
 from cordon.solvers.equilibrium.base import (
     DEFAULT_GAP,
     Equilibrium,
@@ -173,10 +172,9 @@ class Evaluator:
         return state, sure
 
     def capacities(self, design: Design) -> Floats:
-        """Λ(c, T): the most that each entry link serves within its wait limit."""
-        staffed = zip(self.cordon, design, strict=True)
-        return np.array([greatest_inflow(n, e.service_rate, e.accepted_wait) for e, n in staffed])
+        """Λ(c): the most that each entry link serves to its standards."""
+        return np.array([e.greatest_inflow(n) for e, n in zip(self.cordon, design, strict=True)])
 
     def waits(self, design: Design, inflows: Floats) -> Floats:
-        links = zip(inflows, design, self.cordon, strict=True)
-        return np.array([wait_and_slope(flow, n, e.service_rate)[0] for flow, n, e in links])
+        links = zip(self.cordon, inflows, design, strict=True)
+        return np.array([entry.queue(inflow, count).wait for entry, inflow, count in links])

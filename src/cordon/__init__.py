@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 __all__ = [  # noqa: F405
     "Assignment", "Comparison", "Cordon", "Demand", "EntryLink", "Evaluation", "Evaluator",
     "Frontier", "GaSettings", "InputError", "InputWarning", "MsaSettings", "Network", "Problem",
-    "Reproduction", "Result", "SideConstraint", "Sweep", "Verdict", "Verification", "Workers",
-    "assign", "check", "compare", "evaluate", "export", "frontier", "grid_city", "load",
+    "Reproduction", "Result", "SideConstraint", "Standard", "Sweep", "Verdict", "Verification",
+    "Workers", "assign", "check", "compare", "evaluate", "export", "frontier", "grid_city", "load",
     "observed_choice", "read_result", "reproduce", "ring_city", "save", "save_scenario", "solve",
     "sweep", "verify",
 ]  # fmt: skip

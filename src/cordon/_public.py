@@ -21,10 +21,13 @@ from cordon.experiments.reproduce import Reproduction
 from cordon.experiments.runner import Workers
 from cordon.experiments.sweep import Sweep
 from cordon.heuristics.genetic import GaSettings
-from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
+from cordon.models.data.constraint import SideConstraint
+from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
+from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
+from cordon.models.standards import Standard
 from cordon.questions.assign import Assignment
 from cordon.questions.evaluate import Evaluation
 from cordon.questions.result import Result

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import least_counts
 from cordon.questions.evaluate import evaluate_design
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator
@@ -61,7 +60,7 @@ def _unlimited_design(problem: Problem, record: Record) -> Design | None:
     inflows = evaluator.equilibrium(evaluator.precise.roads).flow[problem.entry_positions].tolist()
     design = tuple(max(entry.min_checkpoints, 1) for entry in cordon)
     for _ in range(ROUNDS):
-        design = tuple(map(max, design, least_counts(cordon, inflows)))
+        design = tuple(map(max, design, cordon.least_counts(inflows)))
         if max(design) > MAX_CHECKPOINTS:
             break
         if (verdict := evaluator(design)).feasible:

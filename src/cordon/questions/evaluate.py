@@ -8,7 +8,6 @@ import numpy as np
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
-from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.questions.traffic import Traffic
 from cordon.solvers.equilibrium.base import Equilibrium, NoRouteError
 from cordon.solvers.equilibrium.costs import with_queues
@@ -78,12 +77,7 @@ def evaluate_design(evaluator: Evaluator, counts: Iterable[float]) -> Evaluation
         state, trouble, overflows = None, "its closed links leave some trips without a route", True
     reasons = [*broken, *filter(None, [trouble])]
     if state is not None:
-        waits = evaluator.waits(design, state.flow[problem.entry_positions])
-        reasons += [
-            f"entry link {entry.link} waits {wait:,.4f} min, above its limit of {entry.max_wait:g}"
-            for entry, wait in zip(cordon, waits, strict=True)
-            if wait > entry.accepted_wait
-        ]
+        reasons += _complaints(evaluator, design, state)
         if sure == "open" and evaluator.strict:
             state = replace(state, converged=False)
         if not state.converged and evaluator.strict:
@@ -104,6 +98,17 @@ def evaluate_design(evaluator: Evaluator, counts: Iterable[float]) -> Evaluation
     )
 
 
+def _complaints(evaluator: Evaluator, design: Design, state: Equilibrium) -> list[str]:
+    links = zip(
+        evaluator.cordon, state.flow[evaluator.problem.entry_positions], design, strict=True
+    )
+    return [
+        f"entry link {entry.link} {standard.complaint(entry.queue(inflow, count))}"
+        for entry, inflow, count in links
+        for standard in (entry.failed(inflow, count) if count else ())
+    ]
+
+
 def _true_equilibrium(
     evaluator: Evaluator, design: Design, state: Equilibrium
 ) -> tuple[Equilibrium | None, str, bool]:
@@ -119,10 +124,8 @@ def _true_equilibrium(
             problem.entry_positions, costs.queue_link[state.flow[costs.queue_link] > costs.knee]
         )
         if not beyond.any():
-            waits = evaluator.waits(design, state.flow[problem.entry_positions])
-            limits = [entry.accepted_wait for entry in evaluator.cordon]
             # Only a loose solver can find the design overloaded once, and then within its limits.
-            wavers = factor > 1 and (waits <= limits).all()
+            wavers = factor > 1 and not _complaints(evaluator, design, state)
             return (
                 state,
                 "the equilibrium is too loose to keep the waits in limits" if wavers else "",
@@ -133,14 +136,14 @@ def _true_equilibrium(
             if reason := _overflow(evaluator, design, weights):
                 return None, reason, True
     links = listing(np.array(evaluator.cordon.links, object)[beyond])
-    trouble = f"the wait on entry link {links} is over {factor:,.0f} times its limit, if finite"
+    trouble = f"the wait on entry link {links} is over {factor:,.0f} times too long, if finite"
     return None, trouble, False
 
 
 def _overflow(evaluator: Evaluator, design: Design, weights: Floats) -> str:
     """Why no steady state exists, if the weighted entry links show it."""
     cordon, staffed = evaluator.cordon, np.array(design) > 0
-    service = MINUTES_PER_HOUR * np.array([entry.service_rate for entry in cordon]) * design
+    service = np.array([entry.service(count) for entry, count in zip(cordon, design, strict=True)])
     must_cross = least_crossings(evaluator.precise, np.where(staffed, weights, np.inf))
     if must_cross == 0 or must_cross < weights @ service:
         return ""

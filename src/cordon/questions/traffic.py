@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from cordon.display.tables import Table
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import mean_wait
 from cordon.solvers.equilibrium.costs import road_costs, road_times
 from cordon.support.values import Design, Floats, Id
 
@@ -40,7 +39,7 @@ class Traffic:
         links = (self.problem.required_cordon, self.problem.entry_positions, self.design)
         for entry, position, count in zip(*links, strict=True):
             inflow = None if self.flow is None else float(self.flow[position])
-            wait = None if inflow is None else mean_wait(inflow, count, entry.service_rate)
+            wait = None if inflow is None else entry.queue(inflow, count).wait
             ends = (network.tails[position], network.heads[position])
             states.append(EntryState(entry.link, *ends, count, inflow, wait))
         return tuple(states)

@@ -4,8 +4,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from cordon.models.data.cordon import Cordon, EntryLink, SideConstraint
+from cordon.models.data.constraint import SideConstraint
+from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
+from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
 from cordon.readers.networks import read_roads

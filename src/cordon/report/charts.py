@@ -30,8 +30,9 @@ def plot_waits(result: Traffic, ax: Axes | None = None) -> Axes:
     entries, cordon = result.entries, result.problem.required_cordon.entries
     ax, rows = axes(ax, (7.0, 1.2 + 0.28 * len(entries))), np.arange(len(entries))
     waits = np.array([entry.wait or 0.0 for entry in entries])
-    limits = np.array([entry.max_wait for entry in cordon[: len(entries)]])
-    over = waits > [entry.accepted_wait for entry in cordon[: len(entries)]]
+    staffed = zip(cordon, entries, strict=False)
+    limits = np.array([entry.longest_wait(state.checkpoints) for entry, state in staffed])
+    over = waits > limits
     for chosen, colour, name in ((~over, BLUE, "mean wait"), (over, RED, "over the limit")):
         if chosen.any():
             ax.barh(rows[chosen], waits[chosen], 0.62, color=colour, label=name)
@@ -105,8 +106,9 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
     for proved, face, name in ((True, BLUE, "proved"), (False, "white", "not proved")):
         if chosen := [point[:2] for point in points if point.proved == proved]:
             ax.plot(*zip(*chosen, strict=True), "o", color=BLUE, markerfacecolor=face, label=name)
-    if len(limits := {entry.max_wait for entry in frontier.problem.required_cordon}) == 1:
-        ax.axhline(limits.pop(), color=INK, linestyle="--", linewidth=1, label="scenario's limit")
+    limits = {entry.max_wait for entry in frontier.problem.required_cordon}
+    if len(limits) == 1 and (limit := limits.pop()):
+        ax.axhline(limit, color=INK, linestyle="--", linewidth=1, label="scenario's limit")
     if waits and 0 < 30 * min(waits) < max(waits):
         ax.set_yscale("log")
         ax.yaxis.set_major_locator(LogLocator())
