@@ -204,11 +204,9 @@ def test_ctrl_c_returns_the_best_design_with_a_bound(tmp_path, method):
 
 
 def test_compiling_is_announced_and_needs_no_writable_cache(tmp_path):
-    # With only the locator for notebooks, Numba has no place for a cache, as if read-only.
-    unwritable = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "IPythonCacheLocator"}
-    code = "from cordon.models.queueing import mean_wait; print(mean_wait(60, 1, 2))"
-    ran = subprocess.run(
-        [sys.executable, "-c", code], env=unwritable, capture_output=True, text=True
-    )
+    # Without locators, Numba has no place for a cache, as if read-only.
+    code = "import numba.core.caching as c; c.CacheImpl._locator_classes.clear();"
+    code += "from cordon.models.queueing import mean_wait; print(mean_wait(60, 1, 2))"
+    ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert ran.stdout == "0.5\n"
     assert ran.stderr.count("Compiling") == 1

@@ -1,4 +1,5 @@
 import ast
+import importlib
 import os
 import subprocess
 import sys
@@ -93,6 +94,13 @@ def test_small_runs_share_one_allowance_and_then_fill_the_cache(toy, tmp_path):
     ledger.write_text("100")
     assert python(code, tmp_path, "100") == "2 1"
     assert not ledger.exists()
+
+
+def test_a_reloaded_module_is_interpreted_as_it_now_is(toy, interpreter, tmp_path):
+    assert toy() == (11, False)
+    (tmp_path / "toy" / "callee.py").write_text(PACKAGE["callee"].replace("x + FEE", "x - FEE"))
+    caller = [importlib.reload(sys.modules[f"toy.{name}"]) for name in ("callee", "caller")][-1]
+    assert (caller.total(caller.shapes.Pair(10, 20)), caller.total.signatures) == (9, [])
 
 
 def answers():

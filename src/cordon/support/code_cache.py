@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numba
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
 
 # Parsing whole files would slow every start.
 IMPORT = re.compile(r"^(?:from \S+ )?import (?:\([^)]*\)|.*)", re.MULTILINE)
@@ -75,6 +75,12 @@ class _StampedNames(CompileResultCacheImpl):  # type: ignore[misc]
 
 class CodeCache(FunctionCache):  # type: ignore[misc]
     _impl_class = _StampedNames
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # Older Numba stamps by a file's date, which a checkout changes without need.
+        names = self._impl
+        self._cache_file = IndexDataCacheFile(self.cache_path, names.filename_base, names.stamp)
 
     def is_empty(self) -> bool:
         return not Path(self.cache_path, f"{self._impl.filename_base}.nbi").exists()

@@ -31,6 +31,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any], *_: object) -> None:
         super().__init__(function, locals={}, targetoptions=dict(OPTIONS))
+        interpreter.forget_modules()
         self._is_new = True
         with suppress(RuntimeError):  # neither the package nor the user's cache can be written
             self._cache = CodeCache(function)

@@ -41,6 +41,10 @@ class Interpreter:
         """Compile from now on."""
         self.allowance = 0.0
 
+    def forget_modules(self) -> None:
+        """Look names up afresh, because a module is being imported or reloaded."""
+        self._namespaces.clear()
+
     def open_ledger(self, folder: str | None) -> None:
         if self._ledger is None and folder is not None:
             self._ledger = Path(folder, LEDGER)
