@@ -11,7 +11,7 @@ from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
 from cordon.experiments.runner import Job, RunData, Workers, release_remarks, run_jobs
 from cordon.models.data.problem import Problem
-from cordon.questions.methods import Heuristic, Options
+from cordon.questions.methods import Heuristic, Options, proving_method
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
 from cordon.support.values import whole_number
@@ -21,6 +21,7 @@ EFFORTS = ("evaluations", "seconds", "evaluations_to_optimum", "seconds_to_optim
 RUN_KEYS = (
     "method", "seed", "status", "cost", "design", "feasible_at_precise", "gap", "success",
     "evaluations", "seconds", "evaluations_to_optimum", "seconds_to_optimum", "stopped", "error",
+    "objective",
 )  # fmt: skip
 
 
@@ -75,10 +76,11 @@ class Comparison(Summary):
 
     def tables(self) -> list[Table]:
         quality, effort = [], []
+        best = "best_cost" if self.problem.objective.is_cost else "best_objective"
         for row in self.methods:
             low, high = row["success_low"], row["success_high"]
             interval = {"95% interval": None if low is None else f"{low:.0%} to {high:.0%}"}
-            keys = ("method", "runs", "feasible_runs", "best_cost", "mean_gap", "success_rate")
+            keys = ("method", "runs", "feasible_runs", best, "mean_gap", "success_rate")
             quality.append({key: row[key] for key in keys} | interval)
             effort.append({key: row[key] for key in ("method", *EFFORTS)})
         return [Table("Quality", quality), Table("Effort (medians)", effort)]
@@ -126,27 +128,36 @@ def compare(
         one.check(problem)
         repeats = seeds if one.method == "ga" or callable(one.method) else 1
         jobs += [Job(problem, replace(one, seed=options.seed + n)) for n in range(repeats)]
-    reference = Job(problem, replace(options, method="exact", equilibrium="precise"))
+    reference = Job(
+        problem, replace(options, method=proving_method(problem), equilibrium="precise")
+    )
+    reference.options.check(problem)
     planned = jobs if reference in jobs else [*jobs, reference]
     runs = run_jobs(planned, workers)
     proof = runs[planned.index(reference)]
-    optimum = proof["cost"] if proof["status"] == "optimal" else None
-    judged = [_judged(run, optimum, proof["lower_bound"]) for run in runs[: len(jobs)]]
+    optimum = proof["objective"] if proof["status"] == "optimal" else None
+    judged = [_judged(run, optimum, proof["lower_bound"], problem) for run in runs[: len(jobs)]]
     known = (proof["status"], optimum, proof["lower_bound"])
     return Comparison(
         problem, options.equilibrium, *known, judged, None if reference in jobs else proof
     )
 
 
-def _judged(run: RunData, optimum: float | None, bound: float | None) -> RunData:
-    cost = run["cost"] if run["feasible_at_precise"] else None
-    success = None if optimum is None else cost == optimum
+def _judged(run: RunData, optimum: float | None, bound: float | None, problem: Problem) -> RunData:
+    def is_optimal(value: float | None) -> bool:
+        if value is None or optimum is None:
+            return False
+        return value - optimum <= problem.objective.tolerance(optimum)
+
+    cost = run["objective"] if run["feasible_at_precise"] else None
+    success = None if optimum is None else is_optimal(cost)
+    bound = bound if optimum is None else optimum
     reached: Row = next(
-        (step for step in run["history"] if success and step["cost"] == optimum), {}
+        (step for step in run["history"] if success and is_optimal(step["objective"])), {}
     )
     gap = None
     if cost is not None and bound is not None and (bound or cost == bound):
-        gap = (cost - bound) / bound if bound else 0.0
+        gap = max(cost - bound, 0.0) / abs(bound) if bound else 0.0
     return {key: run.get(key) for key in (*RUN_KEYS, "history", "notes", "versions")} | {
         "gap": gap,
         "success": success,
@@ -159,7 +170,8 @@ def _statistics(runs: Sequence[RunData]) -> dict[str, Any]:
     def known(key: str) -> list[Any]:
         return [run[key] for run in runs if run[key] is not None]
 
-    costs = [run["cost"] for run in runs if run["feasible_at_precise"]]
+    feasible = [run for run in runs if run["feasible_at_precise"]]
+    costs = [run["cost"] for run in feasible]
     successes = sum(known("success")) if known("success") else None
     interval = (
         None if successes is None or len(runs) == 1 else wilson_interval(successes, len(runs))
@@ -169,6 +181,7 @@ def _statistics(runs: Sequence[RunData]) -> dict[str, Any]:
         "runs": len(runs),
         "feasible_runs": len(costs),
         "best_cost": min(costs, default=None),
+        "best_objective": min((run["objective"] for run in feasible), default=None),
         "mean_gap": fmean(known("gap")) if known("gap") else None,
         "successes": successes,
         "success_rate": None if successes is None else successes / len(runs),

@@ -50,7 +50,7 @@ class Job(NamedTuple):
     def inputs(self) -> dict[str, Any] | None:
         """All that decides the result. None for a user's function, which may have changed."""
         problem, options = self
-        if callable(options.method):
+        if callable(options.method) or problem.holds_functions:
             return None
         ga = options.ga_settings(problem) if options.method == "ga" else None
         msa = options.msa_settings(problem) if options.equilibrium == "msa" else None

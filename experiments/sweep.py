@@ -39,7 +39,9 @@ class Sweep(Summary):
         return f"{self.problem.name}: {len(self.runs)} runs, {counts}{span}."
 
     def tables(self) -> list[Table]:
-        return [Table("", self._rows(("status", "cost", "lower_bound", "design", "seconds")))]
+        other = any(run["objective"] != run["cost"] for run in self.runs)
+        values = ("cost", "objective") if other else ("cost",)
+        return [Table("", self._rows(("status", *values, "lower_bound", "design", "seconds")))]
 
     def remarks(self) -> list[str]:
         return [

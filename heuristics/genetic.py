@@ -34,7 +34,10 @@ class GaSettings:
 
 
 class Generation(NamedTuple):
-    """`abandoned` counts the crossovers and mutations that found no feasible gene location."""
+    """`abandoned` counts the crossovers and mutations that found no feasible gene location.
+
+    The costs are values of the objective.
+    """
 
     generation: int
     best_cost: float
@@ -50,7 +53,7 @@ def genetic_algorithm(
     population = _first_population(evaluator, rng, settings)
     elite_count, abandoned = round(settings.elite_share * settings.population), 0
     while population:
-        costs = [evaluator.cordon.cost(design) for design in population]
+        costs = [evaluator.verdicts[design].rank[0] for design in population]
         row = (len(history) + 1, min(costs), fmean(costs), evaluator.evaluations, abandoned)
         history.append(Generation(*row))
         # Step 7: termination.

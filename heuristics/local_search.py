@@ -3,6 +3,7 @@
 A cheap design keeps every wait near its limit, so the search starts from the inflows that a toll
 of that limit brings about. It then takes a checkpoint away, and repairs the result by moving
 checkpoints from links with room to spare to overloaded ones, least overloaded design first.
+For another objective than cost, it goes from the first feasible design to better neighbours.
 """
 
 import heapq
@@ -12,8 +13,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cordon.models.queueing import MINUTES_PER_HOUR
-from cordon.solvers.equilibrium.costs import with_tolls
-from cordon.solvers.judging.evaluator import Evaluator, Verdict
+from cordon.solvers.judging.evaluator import Evaluator
+from cordon.solvers.judging.verdict import Verdict
 from cordon.solvers.rounding import nearest_design
 from cordon.support.values import Design
 
@@ -27,20 +28,35 @@ def local_search(evaluator: Evaluator) -> None:
         return
     if evaluator.best is None and not _improve(evaluator, start):
         most = [entry.max_checkpoints for entry in evaluator.cordon]
-        evaluator(nearest_design(evaluator.problem, most) or most)
-    while evaluator.best and _improve(evaluator, evaluator.best):
+        evaluator(nearest_design(evaluator.problem, most, record=evaluator.record) or most)
+    step = _improve if evaluator.problem.objective.is_cost else _descend
+    while evaluator.best and step(evaluator, evaluator.best):
         pass
+
+
+def _descend(evaluator: Evaluator, start: Verdict) -> bool:
+    """For any objective: go to the first better design that adds, moves or removes a checkpoint."""
+    # Where drivers wait longest in all, one more checkpoint tends to help most.
+    order = np.argsort(np.multiply(start.inflows, start.waits or 0.0), kind="stable").tolist()
+    moves = [{taker: 1} for taker in order[::-1]]
+    moves += [{giver: -1, taker: 1} for taker in order[::-1] for giver in order if giver != taker]
+    for move in moves + [{giver: -1} for giver in order]:
+        design = [count + move.get(i, 0) for i, count in enumerate(start.design)]
+        if not evaluator.problem.broken_rules(design):
+            verdict = evaluator(design)
+            if verdict.feasible and verdict.rank[0] < start.rank[0]:
+                return True
+    return False
 
 
 def _first_design(evaluator: Evaluator) -> Verdict | None:
     """Staff the inflows under a toll, and add checkpoints wherever the equilibrium needs more."""
     problem, cordon = evaluator.problem, evaluator.cordon
     tolls = np.array([entry.usual_wait for entry in cordon])
-    costs = with_tolls(evaluator.solver.roads, problem.entry_positions, tolls)
-    inflows = evaluator.equilibrium(costs, gap=1e-6).flow[problem.entry_positions]
+    inflows = evaluator.inflows(tolls, gap=1e-6).max(axis=0)
     wanted, verdict = cordon.least_counts(inflows.tolist()), None
     for _ in range(STAFFING_ROUNDS):
-        if (design := nearest_design(problem, wanted)) is None:
+        if (design := nearest_design(problem, wanted, record=evaluator.record)) is None:
             return None
         verdict = evaluator(design)
         if verdict.feasible:

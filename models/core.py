@@ -1,9 +1,10 @@
 """What every formulation shares: the counts, their cost and the side constraints."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
 
 from cordon.models.data.problem import Problem
 
@@ -19,11 +20,13 @@ class Model(Protocol):
     def __setattr__(self, name: str, value: Any) -> None: ...
 
 
-def design_model(problem: Problem, name: str) -> Model:
-    entries = problem.required_cordon.entries
+def design_model(problem: Problem, name: str, by_link: bool = False) -> Model:
+    """`ENTRIES` holds the entry links' ids if `by_link`, and otherwise their positions."""
+    cordon = problem.required_cordon
+    entries = dict(zip(cordon.links if by_link else range(len(cordon)), cordon, strict=True))
     matrix, limits = problem.side_rows
     m: Model = pyo.ConcreteModel(name)
-    m.ENTRIES = pyo.Set(initialize=range(len(entries)), doc="positions in the cordon")
+    m.ENTRIES = pyo.Set(initialize=list(entries), doc="the entry links")
     m.checkpoints = pyo.Var(
         m.ENTRIES,
         domain=pyo.NonNegativeIntegers,
@@ -36,10 +39,10 @@ def design_model(problem: Problem, name: str) -> Model:
     def cost(m: Model) -> Any:
         return sum(entries[i].cost * m.checkpoints[i] for i in m.ENTRIES)
 
-    @m.Constraint(range(len(limits)), doc="the user's own")
+    @m.Constraint(range(len(limits)), doc="the user's own, and the budget")
     def side_constraint(m: Model, row: int) -> Any:
-        used = sum(float(matrix[row, i]) * m.checkpoints[i] for i in m.ENTRIES if matrix[row, i])
-        return used <= float(limits[row])
+        terms = zip(matrix[row].tolist(), m.checkpoints.values(), strict=True)
+        return sum(weight * count for weight, count in terms if weight) <= float(limits[row])
 
     return m
 
@@ -47,3 +50,17 @@ def design_model(problem: Problem, name: str) -> Model:
 def design_of(model: Model) -> tuple[int, ...]:
     """The counts in a solved model."""
     return tuple(round(model.checkpoints[i].value) for i in model.ENTRIES)
+
+
+def exclude(model: Model, design: Sequence[int]) -> None:
+    """Rule out one design: some count must be higher than it has, or lower."""
+    counts = list(model.checkpoints.values())
+    block = pyo.Block(concrete=True)
+    model.add_component(unique_component_name(model, "excluded"), block)
+    block.higher = pyo.Var(range(len(counts)), domain=pyo.Binary)
+    block.lower = pyo.Var(range(len(counts)), domain=pyo.Binary)
+    block.differs = pyo.Constraint(expr=sum([*block.higher.values(), *block.lower.values()]) >= 1)
+    block.sides = pyo.ConstraintList()
+    for i, (count, had) in enumerate(zip(counts, design, strict=True)):
+        block.sides.add(count >= count.lb + (had + 1 - count.lb) * block.higher[i])
+        block.sides.add(count <= count.ub + (had - 1 - count.ub) * block.lower[i])

@@ -1,30 +1,62 @@
 """The upper level, (9)-(13), for inflows that do not respond to the design.
 
-W falls as checkpoints are added, so for a given inflow the nonlinear constraints (10) and (11) say
-no more than "at least this many". Three formulations state that; they have the same optimum.
+Every measure of a queue falls as checkpoints are added, so for a given inflow the nonlinear
+constraints (10) and (11), like any standard, say no more than "at least this many". Three
+formulations state that; they have the same optimum.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
+from statistics import fmean
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import ArrayLike
 
 from cordon.models.core import Model, design_model
 from cordon.models.core import design_of as design_of  # a released import path
+from cordon.models.data.entry import EntryLink
 from cordon.models.data.problem import Problem
 from cordon.support.errors import InputError, suggestion
+from cordon.support.values import Floats, Id
+
+Counts = Mapping[Id, range]
+NO_GAIN = 1e-8  # vehicles; solvers drop a smaller coefficient
 
 
 def staffing_program(
-    problem: Problem, inflows: Sequence[float], formulation: str = "bounds"
+    problem: Problem, inflows: ArrayLike, formulation: str = "bounds", *, by_link: bool = False
 ) -> Model:
-    """The cheapest design for `inflows`, in veh/h, as "bounds", "binary" or "unary"."""
+    """The best design for `inflows`, in veh/h, as "bounds", "binary" or "unary".
+
+    With periods, `inflows` may have one row for each.
+    """
     check_formulation(formulation)
-    least = problem.required_cordon.least_counts(inflows)
-    m = design_model(problem, "staffing")
-    m.least_feasible = pyo.Param(m.ENTRIES, initialize=dict(enumerate(least)), doc="by Erlang C")
-    FORMULATIONS[formulation](m, [entry.counts for entry in problem.required_cordon])
+    cordon, periods = problem.required_cordon, np.atleast_2d(np.asarray(inflows, float))
+    least = cordon.least_counts(periods.max(axis=0).tolist())
+    m = design_model(problem, "staffing", by_link)
+    entries = dict(zip(m.ENTRIES, cordon, strict=True))
+    m.least_feasible = pyo.Param(
+        m.ENTRIES, initialize=dict(zip(entries, least, strict=True)), doc="by Erlang C"
+    )
+    FORMULATIONS[formulation](m, {i: entry.counts for i, entry in entries.items()})
+    if problem.objective.is_total_wait:
+        _total_wait(m, entries, dict(zip(entries, periods.T, strict=True)))
     return m
+
+
+def _total_wait(m: Model, entries: Mapping[Id, EntryLink], inflows: Mapping[Id, Floats]) -> None:
+    """For a given inflow the mean queue is convex in the count, so its chords state it exactly."""
+    m.cost.deactivate()
+    m.queue = pyo.Var(m.ENTRIES, domain=pyo.NonNegativeReals, doc="λ_i W_i, averaged over periods")
+    m.total_wait = pyo.Objective(expr=sum(m.queue.values()))
+    m.chord = pyo.ConstraintList()
+    for i, entry in entries.items():
+        for k in range(max(m.least_feasible[i], entry.min_checkpoints), entry.max_checkpoints + 1):
+            here, after = (fmean(entry.queue(x, n).length for x in inflows[i]) for n in (k, k + 1))
+            if here - after < NO_GAIN:
+                break
+            m.chord.add(m.queue[i] >= here - (here - after) * (m.checkpoints[i] - k))
 
 
 def check_formulation(name: str) -> None:
@@ -33,55 +65,55 @@ def check_formulation(name: str) -> None:
         raise InputError(f"There is no formulation {name!r}; there are {known}.{hint}")
 
 
-def _bounds(m: Model, counts: list[range]) -> None:
+def _bounds(m: Model, counts: Counts) -> None:
     """One general integer a link."""
 
     @m.Constraint(m.ENTRIES, doc="(10), (11)")
-    def wait_limit(m: Model, i: int) -> Any:
+    def wait_limit(m: Model, i: Id) -> Any:
         return m.checkpoints[i] >= m.least_feasible[i]
 
 
-def _binary(m: Model, counts: list[range]) -> None:
+def _binary(m: Model, counts: Counts) -> None:
     """One binary for each count: x_ik = 1 if c_i = k."""
     m.CHOICES = pyo.Set(initialize=[(i, k) for i in m.ENTRIES for k in counts[i]])
     m.exactly = pyo.Var(m.CHOICES, domain=pyo.Binary, doc="x_ik")
 
     @m.Constraint(m.ENTRIES)
-    def one_count(m: Model, i: int) -> Any:
+    def one_count(m: Model, i: Id) -> Any:
         return sum(m.exactly[i, k] for k in counts[i]) == 1
 
     @m.Constraint(m.ENTRIES)
-    def count(m: Model, i: int) -> Any:
+    def count(m: Model, i: Id) -> Any:
         return m.checkpoints[i] == sum(k * m.exactly[i, k] for k in counts[i])
 
     @m.Constraint(m.ENTRIES, doc="(10), (11)")
-    def wait_limit(m: Model, i: int) -> Any:
+    def wait_limit(m: Model, i: Id) -> Any:
         too_few = [m.exactly[i, k] for k in counts[i] if k < m.least_feasible[i]]
         return sum(too_few) == 0 if too_few else pyo.Constraint.Skip
 
 
-def _unary(m: Model, counts: list[range]) -> None:
+def _unary(m: Model, counts: Counts) -> None:
     """One binary for each checkpoint: y_ik = 1 if c_i ≥ k."""
-    steps = [range(1, own.stop) for own in counts]
+    steps = {i: range(1, own.stop) for i, own in counts.items()}
     m.STEPS = pyo.Set(dimen=2, initialize=[(i, k) for i in m.ENTRIES for k in steps[i]])
     m.at_least = pyo.Var(m.STEPS, domain=pyo.Binary, doc="y_ik")
 
     @m.Constraint(m.STEPS)
-    def in_order(m: Model, i: int, k: int) -> Any:
+    def in_order(m: Model, i: Id, k: int) -> Any:
         return m.at_least[i, k] <= m.at_least[i, k - 1] if k > 1 else pyo.Constraint.Skip
 
     @m.Constraint(m.ENTRIES)
-    def count(m: Model, i: int) -> Any:
+    def count(m: Model, i: Id) -> Any:
         return m.checkpoints[i] == sum(m.at_least[i, k] for k in steps[i])
 
     @m.Constraint(m.ENTRIES, doc="(10), (11)")
-    def wait_limit(m: Model, i: int) -> Any:
+    def wait_limit(m: Model, i: Id) -> Any:
         least = m.least_feasible[i]
         # With no binary for so many checkpoints, the count itself says that they cannot be had.
         return m.at_least[i, least] == 1 if least in steps[i] else m.checkpoints[i] >= least
 
 
-FORMULATIONS: dict[str, Callable[[Model, list[range]], None]] = {
+FORMULATIONS: dict[str, Callable[[Model, Counts], None]] = {
     "bounds": _bounds,
     "binary": _binary,
     "unary": _unary,

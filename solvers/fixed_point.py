@@ -4,16 +4,15 @@ Each program is exact for the inflows it is given, but does not see that a longe
 traffic elsewhere. So the loop proves nothing about the bilevel optimum.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from cordon.models.core import design_of
-from cordon.models.data.problem import Problem
+import numpy as np
+
 from cordon.models.staffing import staffing_program
-from cordon.solvers.judging.evaluator import Evaluator, Verdict
-from cordon.solvers.milp import solve_milp
-from cordon.solvers.rounding import nearest_design
-from cordon.support.values import Design
+from cordon.solvers.judging.evaluator import Evaluator
+from cordon.solvers.judging.verdict import Verdict
+from cordon.solvers.rounding import allowed_design, nearest_design
+from cordon.support.values import Design, Floats
 
 MAX_ROUNDS = 200
 
@@ -32,38 +31,39 @@ def fixed_point(
     evaluator: Evaluator, trace: list[Round], solver: str = "highs", formulation: str = "bounds"
 ) -> None:
     """Run the loop from the flows without a cordon, and append each round to `trace`."""
-    problem, record = evaluator.problem, evaluator.record
-    free = evaluator.equilibrium(evaluator.solver.roads)
-    inflows = tuple(free.flow[problem.entry_positions].tolist())
+    record = evaluator.record
+    inflows = evaluator.inflows()
     seen: dict[Design, Verdict] = {}
     for _ in range(MAX_ROUNDS):
-        source, design = _staff(problem, inflows, solver, formulation)
+        source, design = _staff(evaluator, inflows, solver, formulation)
         if design is None:
             record.raise_bound(float("inf"))  # no counts at all meet the side constraints
             return
         if design in seen and evaluator.best is None:
-            source, design = "escape", _escape(problem, seen, solver) or design
-        repeated = design in seen
+            source, design = "escape", _escape(evaluator, seen, solver) or design
+        repeated, busiest = design in seen, tuple(inflows.max(axis=0).tolist())
         verdict = seen[design] = evaluator(design)
-        trace.append(Round(inflows, source, design, verdict.cost, verdict.feasible))
+        trace.append(Round(busiest, source, design, verdict.cost, verdict.feasible))
         if repeated:
             if not verdict.feasible or design != trace[-2].design:
                 record.note("The loop ended in a cycle, and not at a feasible fixed point.")
             return
-        inflows = verdict.inflows or inflows
+        inflows = np.array(verdict.period_inflows or inflows)
     record.note(f"The loop gave up after {MAX_ROUNDS} rounds.")
 
 
 def _staff(
-    problem: Problem, inflows: Sequence[float], solver: str, formulation: str
+    evaluator: Evaluator, inflows: Floats, solver: str, formulation: str
 ) -> tuple[str, Design | None]:
+    problem, record = evaluator.problem, evaluator.record
     program = staffing_program(problem, inflows, formulation)
-    if solve_milp(program, solver).status == "optimal":
-        return "program", design_of(program)
-    return "nearest", nearest_design(problem, problem.required_cordon.least_counts(inflows), solver)
+    if design := allowed_design(problem, program, solver, record):
+        return "program", design
+    wanted = evaluator.cordon.least_counts(inflows.max(axis=0).tolist())
+    return "nearest", nearest_design(problem, wanted, solver, record)
 
 
-def _escape(problem: Problem, seen: dict[Design, Verdict], solver: str) -> Design | None:
+def _escape(evaluator: Evaluator, seen: dict[Design, Verdict], solver: str) -> Design | None:
     """A design not yet seen: the latest, with one more checkpoint where there is least to spare.
 
     When an overloaded link is at its greatest count, only more room elsewhere can relieve it.
@@ -72,6 +72,7 @@ def _escape(problem: Problem, seen: dict[Design, Verdict], solver: str) -> Desig
     overloads = latest.overloads or [-count for count in latest.design]
     for link in sorted(range(len(overloads)), key=lambda i: -overloads[i]):
         wanted = [count + (i == link) for i, count in enumerate(latest.design)]
-        if (design := nearest_design(problem, wanted, solver)) not in seen:
+        design = nearest_design(evaluator.problem, wanted, solver, evaluator.record)
+        if design not in seen:
             return design
     return None

@@ -1,10 +1,10 @@
-"""A whole problem: network, demand, cordon and side constraints."""
+"""A whole problem: network, demand, cordon, side constraints and objective."""
 
 from __future__ import annotations
 
 import hashlib
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,6 +16,7 @@ from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import LINK_COLUMNS, Network
+from cordon.models.data.objective import Objective
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Floats, Ints, assign_fields
 
@@ -26,6 +27,7 @@ class Problem:
 
     Without a cordon, the problem can only be assigned. `scenario` holds the keys of the file that
     it was loaded from: saved results record them, and its [ga] and [msa] tables are the defaults.
+    With `periods`, one design must hold under each of their demands, and `demand` is not used.
     """
 
     network: Network
@@ -34,6 +36,8 @@ class Problem:
     constraints: tuple[SideConstraint, ...]
     name: str
     scenario: Mapping[str, Any] = field(repr=False)
+    periods: Mapping[str, Demand]
+    objective: Objective
 
     def __init__(
         self,
@@ -43,18 +47,22 @@ class Problem:
         constraints: Iterable[SideConstraint] = (),
         name: str = "problem",
         scenario: Mapping[str, Any] | None = None,
+        periods: Mapping[str, Demand] | None = None,
+        objective: Objective | None = None,
     ) -> None:
-        zones = dict.fromkeys(demand.origins + demand.destinations)
-        nodes = set(network.nodes)
-        if unknown := [zone for zone in zones if zone not in nodes]:
-            raise InputError(
-                f"The demand names {listing(map(repr, unknown))}, which no link of the network "
-                "touches. Check that zones and nodes use the same ids."
-            )
+        periods, nodes = _checked_periods(periods or {}), set(network.nodes)
+        for each in (demand, *periods.values()):
+            zones = dict.fromkeys(each.origins + each.destinations)
+            if unknown := [zone for zone in zones if zone not in nodes]:
+                raise InputError(
+                    f"The demand names {listing(map(repr, unknown))}, which no link of the network "
+                    "touches. Check that zones and nodes use the same ids."
+                )
         if cordon is not None:
             cordon = Cordon(sorted(cordon, key=lambda entry: network.position(entry.link)))
         assign_fields(self, network=network, demand=demand, cordon=cordon, name=name)
         assign_fields(self, constraints=tuple(constraints), scenario=deepcopy(scenario or {}))
+        assign_fields(self, periods=periods, objective=objective or Objective())
         for constraint in self.constraints:
             constraint.rows(self.required_cordon)
 
@@ -73,6 +81,38 @@ class Problem:
         """A copy with these side constraints added."""
         return replace(self, constraints=self.constraints + constraints)
 
+    def with_periods(self, periods: Mapping[str, Demand]) -> Problem:
+        """A copy in which one design must hold under each of these demands, by name."""
+        return replace(self, periods=periods)
+
+    def with_objective(
+        self, minimise: str | Callable[[Any], float], budget: float | None = None
+    ) -> Problem:
+        """A copy that minimises "cost", "total_wait" or a function, at a cost within `budget`."""
+        return replace(self, objective=Objective(minimise, budget))
+
+    def in_period(self, name: str) -> Problem:
+        """The problem of one period alone."""
+        if name not in self.periods:
+            known = f"there are {listing(self.periods)}" if self.periods else "there are none"
+            raise InputError(f"There is no period {name!r}; {known}.")
+        return replace(self, demand=self.periods[name], periods={})
+
+    @property
+    def demands(self) -> tuple[Demand, ...]:
+        """Those under which a design must hold."""
+        return tuple(self.periods.values()) or (self.demand,)
+
+    @cached_property
+    def rules(self) -> tuple[SideConstraint, ...]:
+        """The side constraints and the budget."""
+        return self.constraints + self.objective.budget_rules(self.required_cordon)
+
+    @property
+    def holds_functions(self) -> bool:
+        """Whether a user's code is part of the problem. The fingerprint cannot see into that."""
+        return callable(self.objective.minimise) or any(e.standards for e in self.cordon or ())
+
     @cached_property
     def entry_positions(self) -> Ints:
         """The index of each entry link in the network's arrays."""
@@ -80,9 +120,9 @@ class Problem:
 
     @cached_property
     def side_rows(self) -> tuple[Floats, Floats]:
-        """All side constraints as `matrix @ design <= limits`."""
+        """All rules as `matrix @ design <= limits`."""
         cordon = self.required_cordon
-        rows = [row for constraint in self.constraints for row in constraint.rows(cordon)]
+        rows = [row for constraint in self.rules for row in constraint.rows(cordon)]
         matrix = np.array([row for row, _ in rows]).reshape(len(rows), len(cordon))
         return matrix, np.array([limit for _, limit in rows])
 
@@ -95,7 +135,7 @@ class Problem:
             for entry, count in zip(cordon, design, strict=True)
             if not entry.min_checkpoints <= count <= entry.max_checkpoints
         ]
-        for constraint in self.constraints:
+        for constraint in self.rules:
             rows = constraint.rows(cordon)
             if any(math.fsum(np.multiply(row, design)) > limit for row, limit in rows):
                 broken.append(f"{constraint.name} is not met")
@@ -114,4 +154,17 @@ class Problem:
         columns = [getattr(network, name) for name in LINK_COLUMNS]
         for array in (*columns, demand.trips, demand.preference):
             digest.update(array.tobytes())
+        # Saved runs are found by this hash, so what is at its default adds nothing to it.
+        for name in self.periods:
+            digest.update(repr((name, self.in_period(name).fingerprint)).encode())
+        if self.objective != Objective():
+            digest.update(repr(self.objective).encode())
         return digest.hexdigest()
+
+
+def _checked_periods(periods: Mapping[str, Demand]) -> dict[str, Demand]:
+    if not isinstance(periods, Mapping) or not all(
+        isinstance(name, str) and isinstance(demand, Demand) for name, demand in periods.items()
+    ):
+        raise InputError('Periods are demands by name, as in {"morning": Demand.fixed(...)}.')
+    return dict(periods)

@@ -42,6 +42,7 @@ class Equilibrium:
     gap: float
     converged: bool
     iterations: int
+    period: int = 0
 
     @property
     def safe_excess(self) -> float:
@@ -50,14 +51,14 @@ class Equilibrium:
 
 
 class EquilibriumSolver(ABC):
-    """Solves the lower level of one problem, for any link costs.
+    """Solves the lower level of one period of a problem, for any link costs.
 
     `on_round` is called between rounds with the current gap. It may raise, to stop the solve.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._indexed = indexed(problem)
+    def __init__(self, problem: Problem, period: int = 0) -> None:
+        self.problem, self.period, self.demand = problem, period, problem.demands[period]
+        self._indexed = indexed(problem.network, self.demand)
         self.graph, self.pairs = self._indexed.graph, self._indexed.pairs
         self.roads = road_costs(problem.network)
         self.all_links = np.arange(len(self.graph.tail), dtype=self.graph.tail.dtype)
@@ -83,7 +84,7 @@ class EquilibriumSolver(ABC):
 
     def _routed(self, least: Floats) -> Floats:
         if np.isinf(least).any():
-            demand, lost = self.problem.demand, self.pairs.position[np.isinf(least)]
+            demand, lost = self.demand, self.pairs.position[np.isinf(least)]
             names = listing((f"{demand.origins[p]}→{demand.destinations[p]}" for p in lost), 5)
             raise NoRouteError(
                 f"There is no route for {names} ({demand.trips[lost].sum():,.6g} veh/h). A link "

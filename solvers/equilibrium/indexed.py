@@ -5,7 +5,6 @@ from weakref import WeakKeyDictionary
 
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import Network
-from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.costs import road_costs
 from cordon.solvers.equilibrium.graph import index_problem
 from cordon.solvers.equilibrium.trees import all_or_nothing
@@ -29,8 +28,8 @@ class Indexed:
 _known: WeakKeyDictionary[Network, WeakKeyDictionary[Demand, Indexed]] = WeakKeyDictionary()
 
 
-def indexed(problem: Problem) -> Indexed:
-    by_demand = _known.setdefault(problem.network, WeakKeyDictionary())
-    if problem.demand not in by_demand:
-        by_demand[problem.demand] = Indexed(problem.network, problem.demand)
-    return by_demand[problem.demand]
+def indexed(network: Network, demand: Demand) -> Indexed:
+    by_demand = _known.setdefault(network, WeakKeyDictionary())
+    if demand not in by_demand:
+        by_demand[demand] = Indexed(network, demand)
+    return by_demand[demand]

@@ -33,8 +33,10 @@ class MsaSettings:
 
 
 class MsaSolver(EquilibriumSolver):
-    def __init__(self, problem: Problem, settings: MsaSettings | None = None) -> None:
-        super().__init__(problem)
+    def __init__(
+        self, problem: Problem, settings: MsaSettings | None = None, period: int = 0
+    ) -> None:
+        super().__init__(problem, period)
         self.settings = settings or MsaSettings()
 
     def solve(self, costs: LinkCosts, gap: float = DEFAULT_GAP) -> Equilibrium:
@@ -59,7 +61,8 @@ class MsaSolver(EquilibriumSolver):
         # whether or not the flows have converged, so the true gap is measured too.
         route_excess = max(total_time(flow, time) - float(np.sum(trips * least_time)), 0.0)
         measures = self.measure(flow, time, trips, least_time, route_excess)
-        return Equilibrium(flow, time, trips, least_time, *measures, settled and assigned, n)
+        ending = (settled and assigned, n, self.period)
+        return Equilibrium(flow, time, trips, least_time, *measures, *ending)
 
     def _frank_wolfe(self, costs: LinkCosts, trips: Floats) -> tuple[Floats, Floats, bool]:
         flow = all_or_nothing(self.graph, self.pairs, costs.constant, trips)[1]

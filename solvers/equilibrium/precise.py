@@ -42,8 +42,8 @@ CHOICE_ACCURACY, CAREFUL_ACCURACY = 0.05, 1e-6
 class PreciseSolver(EquilibriumSolver):
     """The result is the same for any number of `threads`."""
 
-    def __init__(self, problem: Problem, threads: int = 1) -> None:
-        super().__init__(problem)
+    def __init__(self, problem: Problem, threads: int = 1, period: int = 0) -> None:
+        super().__init__(problem, period)
         self._threads = whole_number(threads, "threads", least=1)
         # Threads that were started anew each round would spend much of it on one core.
         self._pool = ThreadPoolExecutor(self._threads) if self._threads > 1 else None
@@ -91,7 +91,7 @@ class PreciseSolver(EquilibriumSolver):
                 flow, time, trips, least = (array.copy() for array in state)
                 converged = reached <= gap
                 return Equilibrium(
-                    flow, time, trips, least, total, excess, reached, converged, rounds
+                    flow, time, trips, least, total, excess, reached, converged, rounds, self.period
                 )
             self.on_round(reached)
             scale = self.gap_scale(total)

@@ -4,10 +4,7 @@ import heapq
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from cordon.models.data.cordon import Cordon
-from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.errors import InputError
 from cordon.support.values import Design
@@ -26,19 +23,21 @@ def check_enumerable(cordon: Cordon) -> None:
 
 
 def enumerate_designs(evaluator: Evaluator) -> None:
-    """Judge every design up to the optimum's cost, its ties included.
+    """Judge every design within the budget or, to minimise cost, up to the optimum and its ties.
 
     Feasibility is not monotone in the counts, so the only designs skipped are those that cannot
     serve the traffic that must cross.
     """
-    cordon, record = evaluator.cordon, evaluator.record
+    cordon, record, objective = evaluator.cordon, evaluator.record, evaluator.problem.objective
     check_enumerable(cordon)
-    must_cross = least_crossings(evaluator.precise, np.ones(len(cordon)))
+    must_cross, budget = evaluator.must_cross(), objective.budget_steps(cordon)
     for design in designs_by_cost(cordon):
-        cost = cordon.cost(design)
-        record.raise_bound(cost)
-        if record.cost is not None and cost > record.cost:
-            return
+        if objective.is_cost:
+            record.raise_bound(cost := cordon.cost(design))
+            if record.cost is not None and cost > record.cost:
+                return
+        if cordon.steps(design) > budget * (1 + 1e-6):  # the rule itself decides those near it
+            break
         record.check()
         if evaluator.capacities(design).sum() >= must_cross * (1 - 1e-12):
             evaluator(design)

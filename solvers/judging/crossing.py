@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.models.data.cordon import Cordon
 from cordon.solvers.equilibrium.base import EquilibriumSolver
 from cordon.solvers.equilibrium.trees import all_or_nothing
 from cordon.support.values import Floats
@@ -24,12 +24,11 @@ def least_crossings(solver: EquilibriumSolver, weights: Floats) -> float:
     return float(np.sum(least * pairs.given_trips))
 
 
-def crossing_bound(solver: EquilibriumSolver) -> float:
-    """A first lower bound: the least counts, and the cheapest service for the rest."""
-    cordon = solver.problem.required_cordon
-    rates = [MINUTES_PER_HOUR * entry.service_rate for entry in cordon]
+def crossing_bound(cordon: Cordon, must_cross: float) -> float:
+    """A first bound on the cost: the least counts, and the cheapest service for the rest."""
+    rates = [entry.service(1) for entry in cordon]
     least = [entry.min_checkpoints for entry in cordon]
-    unserved = least_crossings(solver, np.ones(len(cordon))) - float(np.dot(rates, least))
+    unserved = must_cross - float(np.dot(rates, least))
     cheapest = min(step / rate for step, rate in zip(cordon.cost_steps, rates, strict=True))
     extra = math.ceil(max(unserved, 0.0) * cheapest * (1 - 1e-9) - 1e-6)
     return float((cordon.steps(least) + extra) * cordon.cost_unit)

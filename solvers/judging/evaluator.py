@@ -1,8 +1,9 @@
 """The one judge of designs, shared by every method."""
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -14,45 +15,19 @@ from cordon.solvers.equilibrium.base import (
     EquilibriumSolver,
     NoRouteError,
 )
-from cordon.solvers.equilibrium.costs import LinkCosts, with_queues
+from cordon.solvers.equilibrium.costs import LinkCosts, with_queues, with_tolls
 from cordon.solvers.equilibrium.msa import MsaSettings, MsaSolver
 from cordon.solvers.equilibrium.precise import PreciseSolver
-from cordon.solvers.judging.certainty import Certainty, certainty
+from cordon.solvers.judging.certainty import Certainty, certainty, total_wait_range
+from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.record import Record
+from cordon.solvers.judging.traffic import traffic_of
+from cordon.solvers.judging.verdict import Verdict
 from cordon.support.errors import InputError, suggestion
 from cordon.support.values import Design, Floats
 
 EQUILIBRIA = ("precise", "msa")
 TIGHTEST_GAP = 1e-15
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """What one design's own equilibrium says about it.
-
-    `inflows` and `overloads` (the inflow less the most that meets the wait limit, in veh/h) guide a
-    search. For an infeasible design they come from waits continued as a straight line, so they are
-    not a forecast, and `waits` is None. They are empty if no equilibrium could be solved.
-    """
-
-    design: Design
-    cost: float
-    feasible: bool
-    inflows: tuple[float, ...] = ()
-    overloads: tuple[float, ...] = ()
-    waits: tuple[float, ...] | None = None
-
-    @property
-    def violation(self) -> float:
-        """0 for a feasible design; otherwise above 0, and larger the further from feasible."""
-        if self.feasible:
-            return 0.0
-        return sum(max(overload, 0.0) for overload in self.overloads) or math.inf
-
-    @property
-    def rank(self) -> tuple[float, float, Design]:
-        """Orders feasible designs: by cost, then by longest wait, then by their counts."""
-        return self.cost, round(max(self.waits or [math.inf]), 6), self.design
 
 
 def check_equilibrium(name: str) -> None:
@@ -64,6 +39,13 @@ def check_equilibrium(name: str) -> None:
 class Incumbent(NamedTuple):
     verdict: Verdict
     state: Equilibrium
+
+
+class Period(NamedTuple):
+    """The solvers of one demand. `solver` is the one chosen, which may be the precise one."""
+
+    precise: PreciseSolver
+    solver: EquilibriumSolver
 
 
 class Evaluator:
@@ -87,19 +69,25 @@ class Evaluator:
         self.problem, self.cordon = problem, problem.required_cordon
         self.record = record or Record()
         self.threads = threads
-        self.precise = self.new_solver()
-        self.solver = MsaSolver(problem, msa) if equilibrium == "msa" else self.precise
-        self.solver.on_round = self.precise.on_round
-        self.precise.free_flow_times()  # refuses a pair without a route
+        self.periods: list[Period] = []
+        for period in range(len(problem.demands)):
+            precise = self.new_solver(period)
+            solver = MsaSolver(problem, msa, period) if equilibrium == "msa" else precise
+            solver.on_round = precise.on_round
+            precise.free_flow_times()  # refuses a pair without a route
+            self.periods.append(Period(precise, solver))
+        self.precise, self.solver = self.periods[0]
         self.strict = strict or equilibrium == "precise"
         self.sound_rejections: set[Certainty] = {"proved"}
         self.verdicts: dict[Design, Verdict] = {}
         self.incumbent: Incumbent | None = None
+        self.best_states: Sequence[Equilibrium] = ()  # one for each period
+        self.best_at_most = math.inf  # the exact objective of the best design is no higher
         self.on_equilibrium: Callable[[Equilibrium], None] = lambda state: None
 
     @property
     def best(self) -> Verdict | None:
-        """The cheapest feasible design so far."""
+        """The best feasible design so far."""
         return self.incumbent.verdict if self.incumbent else None
 
     @property
@@ -116,9 +104,9 @@ class Evaluator:
             self.verdicts[counts] = self._judge(counts)
         return self.verdicts[counts]
 
-    def new_solver(self) -> PreciseSolver:
+    def new_solver(self, period: int = 0) -> PreciseSolver:
         """A precise solver with a warm start of its own, which heeds this search's time limit."""
-        solver = PreciseSolver(self.problem, self.threads)
+        solver = PreciseSolver(self.problem, self.threads, period)
         solver.on_round = lambda gap: self.record.check()
         return solver
 
@@ -137,39 +125,100 @@ class Evaluator:
         return state
 
     def _judge(self, design: Design) -> Verdict:
-        cost = self.cordon.cost(design)
         try:
-            state, sure = self.settle(design)
+            verdict, states, refuted = self._weigh(design)
         except NoRouteError:
-            return Verdict(design, cost, feasible=False)
-        inflows = state.flow[self.problem.entry_positions]
-        overloads = inflows - self.capacities(design)
-        feasible = bool((overloads <= 0).all()) and (sure != "open" or not self.strict)
-        waits = tuple(self.waits(design, inflows).tolist()) if feasible else None
-        verdict = Verdict(
-            design, cost, feasible, tuple(inflows.tolist()), tuple(overloads.tolist()), waits
-        )
-        if feasible and (self.best is None or verdict.rank < self.best.rank):
-            self.incumbent = Incumbent(verdict, state)
-            self.record.found(cost)
-        if not feasible and sure not in self.sound_rejections:
-            self.record.cheapest_doubt = min(self.record.cheapest_doubt, cost)
+            return Verdict(design, self.cordon.cost(design), feasible=False)
+        if refuted:
+            return verdict
+        low, high = self._objective_range(verdict, states)
+        if verdict.feasible and self._too_rough(low, high):
+            verdict, states, refuted = self._weigh(design, tight=True)
+            low, high = self._objective_range(verdict, states)
+        if verdict.feasible and (self.best is None or verdict.rank < self.best.rank):
+            self.incumbent = Incumbent(verdict, max(states, key=lambda state: state.gap))
+            self.best_states, self.best_at_most = states, high
+            self.record.found(verdict.rank[0])
+        if verdict.feasible:
+            self.record.least_judged = min(self.record.least_judged, low)
+        elif not refuted:
+            self.record.cheapest_doubt = min(self.record.cheapest_doubt, low)
         return verdict
 
-    def settle(self, design: Design) -> tuple[Equilibrium, Certainty]:
-        """The design's equilibrium, solved as tightly as its verdict needs."""
-        costs = with_queues(self.precise.roads, self.problem, design)
-        state = self.equilibrium(costs)
+    def _weigh(
+        self, design: Design, tight: bool = False
+    ) -> tuple[Verdict, list[Equilibrium], bool]:
+        """The verdict, its equilibria, and whether one of them rejects the design soundly."""
+        capacities, links = self.capacities(design), self.problem.entry_positions
+        states, feasible, refuted = [], True, False
+        for period in range(len(self.periods)):
+            state, sure = self.settle(design, period, tight)
+            within = bool((state.flow[links] <= capacities).all())
+            feasible &= within and (sure != "open" or not self.strict)
+            refuted |= not within and sure in self.sound_rejections
+            states.append(state)
+        each = np.array([state.flow[links] for state in states])
+        inflows = each.max(axis=0)
+        verdict = Verdict(
+            design,
+            self.cordon.cost(design),
+            feasible,
+            tuple(inflows.tolist()),
+            tuple((inflows - capacities).tolist()),
+            tuple(self.waits(design, inflows).tolist()) if feasible else None,
+            self._objective(design, states) if feasible else None,
+            tuple(map(tuple, each.tolist())),
+        )
+        return verdict, states, refuted
+
+    def _objective(self, design: Design, states: Sequence[Equilibrium]) -> float | None:
+        return traffic_of(self.problem, design, [state.flow for state in states]).objective_value
+
+    def _objective_range(self, verdict: Verdict, states: list[Equilibrium]) -> tuple[float, float]:
+        """Where the design's exact objective lies, if it is feasible."""
+        if self.problem.objective.is_cost:
+            return verdict.cost, verdict.cost
+        if self.problem.objective.is_total_wait:
+            costs = with_queues(self.precise.roads, self.problem, verdict.design)
+            lows, highs = zip(*(total_wait_range(costs, state) for state in states), strict=True)
+            return fmean(lows), fmean(highs)
+        # A user's function is taken as computed, and is shown feasible designs only.
+        return (-math.inf, math.inf) if verdict.objective is None else (verdict.objective,) * 2
+
+    def _too_rough(self, low: float, high: float) -> bool:
+        """Whether a design that may be the best has an objective too inexact to prove."""
+        tolerance = self.problem.objective.tolerance(low)
+        contends = low <= self.best_at_most + tolerance
+        return self.strict and contends and high - low > tolerance / 10
+
+    def settle(
+        self, design: Design, period: int = 0, tight: bool = False
+    ) -> tuple[Equilibrium, Certainty]:
+        """The design's equilibrium, solved as far as its verdict needs or, if `tight`, can be."""
+        precise, solver = self.periods[period]
+        costs = with_queues(precise.roads, self.problem, design)
+        state = self.equilibrium(costs, solver=solver)
         sure = certainty(self.cordon, design, costs, state)
-        if sure != "proved" and self.strict and self.solver is not self.precise:
+        if sure != "proved" and self.strict and solver is not precise:
             self.record.note("Where msa proved nothing, the precise equilibrium decided.")
-            state = self.equilibrium(costs, solver=self.precise)
+            state = self.equilibrium(costs, solver=precise)
             sure = certainty(self.cordon, design, costs, state)
-        if sure != "proved" and self.strict and state.converged:
-            tighter = self.precise.solve(costs, TIGHTEST_GAP)
+        if (sure != "proved" or tight) and self.strict and state.converged:
+            tighter = precise.solve(costs, TIGHTEST_GAP)
             state = replace(tighter, converged=True) if tighter.gap < state.gap else state
             sure = certainty(self.cordon, design, costs, state)
         return state, sure
+
+    def inflows(self, tolls: Floats | float = 0.0, gap: float = DEFAULT_GAP) -> Floats:
+        """One row for each period: the inflows without checkpoints, under these `tolls`."""
+        links = self.problem.entry_positions
+        costs = with_tolls(self.precise.roads, links, tolls)
+        return np.array([self.equilibrium(costs, gap, p.solver).flow[links] for p in self.periods])
+
+    def must_cross(self) -> float:
+        """The traffic that has no way round the cordon, in the period with most."""
+        everyone = np.ones(len(self.cordon))
+        return max(least_crossings(period.precise, everyone) for period in self.periods)
 
     def capacities(self, design: Design) -> Floats:
         """Λ(c): the most that each entry link serves to its standards."""

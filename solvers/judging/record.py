@@ -18,6 +18,8 @@ class Stop(BaseException):
 
 
 class Progress(NamedTuple):
+    """`cost` is the best design's objective, which is its cost unless another is chosen."""
+
     seconds: float
     evaluations: int
     cost: float | None
@@ -28,7 +30,7 @@ def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
     """(cost − bound) / cost, when both are known."""
     if cost is None or lower_bound is None:
         return None
-    return (cost - lower_bound) / cost if cost else 0.0
+    return (cost - lower_bound) / abs(cost) if cost else 0.0
 
 
 class Record:
@@ -50,7 +52,8 @@ class Record:
         self.cost: float | None = None
         self.history: list[Progress] = []
         self.notes: list[str] = []
-        self.cheapest_doubt = math.inf  # the least cost of a design rejected without proof
+        self.cheapest_doubt = math.inf  # the least objective of a design rejected without proof
+        self.least_judged = math.inf  # the least that a feasible design's exact objective can be
         self._interrupted = False
         self._claimed: float | None = None
         self._on_progress = on_progress
@@ -62,10 +65,12 @@ class Record:
 
     @property
     def lower_bound(self) -> float | None:
-        """No feasible design costs less. It is infinite when none exists."""
+        """No feasible design has a lower objective. It is infinite when none exists."""
         if self._claimed is None:
             return None
-        return min(self._claimed, self.cheapest_doubt, math.inf if self.cost is None else self.cost)
+        best = math.inf if self.cost is None else self.cost
+        bound = min(self._claimed, self.cheapest_doubt, self.least_judged, best)
+        return None if bound == -math.inf else bound
 
     @property
     def seconds_left(self) -> float:

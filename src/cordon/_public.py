@@ -35,7 +35,8 @@ from cordon.questions.verify import Verification
 from cordon.readers.scenario import load
 from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.solvers.equilibrium.msa import MsaSettings
-from cordon.solvers.judging.evaluator import Evaluator, Verdict
+from cordon.solvers.judging.evaluator import Evaluator
+from cordon.solvers.judging.verdict import Verdict
 from cordon.storage.saved import read_result
 from cordon.support.errors import InputError, InputWarning
 from cordon.writers.results import save

@@ -17,7 +17,7 @@ from cordon.questions import solve as solving
 from cordon.questions import verify as verifying
 from cordon.questions.check import Inspection, inspect
 from cordon.questions.evaluate import Evaluation, evaluate_design
-from cordon.questions.methods import Heuristic, Options
+from cordon.questions.methods import Heuristic, Options, proving_method
 from cordon.questions.result import Result
 from cordon.readers.scenario import load
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
@@ -85,10 +85,10 @@ def evaluate(
 
 
 def assign(
-    scenario: Scenario, *, gap: float = DEFAULT_GAP, threads: int = 1
+    scenario: Scenario, *, gap: float = DEFAULT_GAP, threads: int = 1, period: str | None = None
 ) -> assignment.Assignment:
-    """The equilibrium without checkpoints."""
-    return assignment.assign(_problem(scenario), gap, threads)
+    """The equilibrium without checkpoints; of one `period`, if the scenario has any."""
+    return assignment.assign(_problem(scenario), gap, threads, period=period)
 
 
 def check(scenario: Scenario) -> Inspection:
@@ -104,7 +104,9 @@ def verify(
     on_progress: OnProgress = None,
 ) -> verifying.Verification:
     """Whether a design is feasible, and how far it is from the optimum."""
-    return verifying.verify(_problem(scenario), design, Options(time_limit=time_limit), on_progress)
+    problem = _problem(scenario)
+    options = Options(proving_method(problem), time_limit=time_limit)
+    return verifying.verify(problem, design, options, on_progress)
 
 
 def compare(
@@ -117,8 +119,8 @@ def compare(
     workers: Workers | int | None = None,
 ) -> comparing.Comparison:
     """Run each method, the GA and functions with seeds 0, 1, … `time_limit` is for one run."""
-    options = _options("exact", equilibrium, time_limit=time_limit)
-    return comparing.compare(_problem(scenario), methods, seeds, options, _workers(workers))
+    problem, options = _problem(scenario), _options("exact", equilibrium, time_limit=time_limit)
+    return comparing.compare(problem, methods, seeds, options, _workers(workers))
 
 
 def sweep(

@@ -76,6 +76,7 @@ def assign(
     scenario: o.Scenario,
     gap: Annotated[float, typer.Option(help="The relative gap to reach.")] = 1e-10,
     threads: o.Threads = 1,
+    period: Annotated[str | None, typer.Option(help="Which, if the scenario has several.")] = None,
     settings: o.Set = None,
     as_json: o.Json = False,
     out: o.Out = None,
@@ -85,5 +86,7 @@ def assign(
 
     problem = prepare(scenario, settings, out)
     with progress_line() as show:
-        result = assignment.assign(problem, gap, threads, lambda gap: show(f"gap {gap:.1e}"))
+        result = assignment.assign(
+            problem, gap, threads, lambda gap: show(f"gap {gap:.1e}"), period
+        )
     present(result, as_json, out)

@@ -7,17 +7,18 @@ from typing import Any
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
 from cordon.models.data.problem import Problem
-from cordon.questions.traffic import Traffic
+from cordon.questions.entries import TabledTraffic
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.support.compiled import clock
+from cordon.support.errors import InputError, listing
 from cordon.support.values import number
 
 BUSIEST = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Assignment(Traffic, Summary):
+class Assignment(TabledTraffic, Summary):
     """`objective` is Z, in veh/h × min."""
 
     kind = "assign"
@@ -57,7 +58,12 @@ def assign(
     gap: float = DEFAULT_GAP,
     threads: int = 1,
     on_round: Callable[[float], None] | None = None,
+    period: str | None = None,
 ) -> Assignment:
+    if period is not None:
+        problem = problem.in_period(period)
+    elif problem.periods:
+        raise InputError(f"Choose the period to assign, with --period: {listing(problem.periods)}.")
     gap, started = number(gap, "The gap", positive=True), clock()
     solver = PreciseSolver(problem, threads)
     solver.on_round = on_round or solver.on_round

@@ -9,7 +9,6 @@ import numpy as np
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import greatest_inflow
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.logit import chosen_trips
 from cordon.solvers.equilibrium.precise import PreciseSolver
@@ -51,12 +50,15 @@ class Inspection(Summary):
             f"The mean trip takes {facts['free_flow_trip_time']:,.2f} min at free flow, and "
             f"{facts['mean_trip_time']:,.2f} min at equilibrium.",
         ]
+        if "period" in facts:
+            periods = listing(facts["periods"], 20)
+            lines.append(f"Periods: {periods}. The figures are of {facts['period']}, the busiest.")
         if unread := self.problem.scenario.get("unread"):
             lines.append(f"Columns of the links that were not read: {listing(unread, 20)}.")
         if self.entries:
             lines.append(
                 f"{facts['must_cross']:,.0f} veh/h must cross the cordon. At their greatest counts "
-                f"the entry links serve {facts['capacity']:,.0f} within the wait limits."
+                f"the entry links serve {facts['capacity']:,.0f} within their limits."
             )
         return lines + [f"Warning: {warning}" for warning in self.warnings]
 
@@ -93,6 +95,18 @@ def unit_warnings(problem: Problem, mean_trip: float) -> list[str]:
 
 
 def inspect(problem: Problem) -> Inspection:
+    """With periods, each is inspected, and the figures are those of the one with most trips."""
+    if not problem.periods:
+        return _inspect(problem)
+    each = {name: _inspect(problem.in_period(name)) for name in problem.periods}
+    name = max(each, key=lambda name: each[name].facts["trips"])
+    common = [w for w in each[name].warnings if all(w in one.warnings for one in each.values())]
+    own = [f"Period {n}: {w}" for n, one in each.items() for w in one.warnings if w not in common]
+    facts = each[name].facts | {"period": name, "periods": list(each)}
+    return Inspection(problem, facts, each[name].entries, common + own)
+
+
+def _inspect(problem: Problem) -> Inspection:
     network, demand, solver = problem.network, problem.demand, PreciseSolver(problem)
     free, state = free_flow_trip_time(solver), solver.solve(solver.roads, 1e-6)
     loaded = state.total_time / float(state.trips.sum())
@@ -120,7 +134,7 @@ def inspect(problem: Problem) -> Inspection:
     entries = _entry_rows(problem, state)
     facts["must_cross"] = least_crossings(solver, np.ones(len(entries)))
     facts["capacity"] = sum(entry["greatest_inflow"] for entry in entries)
-    if facts["must_cross"] > facts["capacity"]:
+    if facts["must_cross"] > sum(e.greatest_inflow(e.max_checkpoints) for e in problem.cordon):
         warnings.append("No design can be feasible. Raise max_checkpoints or service_rate.")
     return Inspection(
         problem, facts, entries, warnings + _zone_warnings(problem) + _cordon_warnings(problem)
@@ -138,9 +152,8 @@ def _entry_rows(problem: Problem, state: Equilibrium) -> list[Row]:
             "service_rate": entry.service_rate,
             "limit": entry.max_wait,
             "checkpoints": f"{entry.min_checkpoints} to {entry.max_checkpoints}",
-            "greatest_inflow": math.floor(
-                greatest_inflow(entry.max_checkpoints, entry.service_rate, entry.accepted_wait)
-            ),
+            "greatest_inflow": math.floor(entry.greatest_inflow(entry.max_checkpoints)),
+            "binding": entry.binding(max(entry.max_checkpoints, 1)).name,
         }
         for entry, position in zip(problem.required_cordon, problem.entry_positions, strict=True)
     ]

@@ -24,6 +24,12 @@ from cordon.support.values import Design, assign_fields, number, whole_number
 
 Heuristic: TypeAlias = Callable[[Evaluator, np.random.Generator], Iterable[float] | None]
 PROVING = ("exact", "outer-approximation", "enumerate")
+FORMULATED = ("exact", "outer-approximation", "fixed-point")
+
+
+def proving_method(problem: Problem) -> str:
+    """The quickest method that can prove this problem."""
+    return "enumerate" if callable(problem.objective.minimise) else "exact"
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,11 @@ class Options:
         cordon = problem.required_cordon
         if self.method == "enumerate":
             check_enumerable(cordon)
+        if callable(problem.objective.minimise) and self.method in FORMULATED:
+            raise InputError(
+                f"The method {self.method} needs the objective as part of a linear model, so it "
+                "cannot take a Python function. Use enumerate to prove it, or a heuristic."
+            )
 
     def ga_settings(self, problem: Problem) -> GaSettings:
         return self.ga or GaSettings(**problem.scenario.get("ga", {}))

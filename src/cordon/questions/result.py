@@ -7,24 +7,26 @@ from typing import Any, Literal
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
 from cordon.heuristics.genetic import Generation
-from cordon.questions.traffic import Traffic
+from cordon.questions.entries import TabledTraffic
+from cordon.questions.words import approximations, only_wait_limits, rounded_down, worth_in_words
 from cordon.solvers.fixed_point import Round
-from cordon.solvers.judging.evaluator import Verdict
 from cordon.solvers.judging.record import Progress, relative_gap
+from cordon.solvers.judging.verdict import Verdict
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PLAIN_KEYS = (
     "status", "method", "cost", "lower_bound", "gap", "max_wait", "equilibrium", "equilibrium_gap",
-    "evaluations", "nodes", "seconds", "seed", "stopped",
+    "evaluations", "nodes", "seconds", "seed", "stopped", "objective",
 )  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(Traffic, Summary):
+class Result(TabledTraffic, Summary):
     """`status` is "optimal" or "infeasible" only with a proof. What is not known is None.
 
-    `stopped` says what ended the search early: "time limit", "gap target" or "interrupt".
-    `optimal_designs` lists all of them, shortest longest wait first, if they were asked for.
+    `objective` is the value minimised, to which `lower_bound` and `gap` refer. By default it is
+    the `cost`. `stopped` says what ended the search early: "time limit", "gap target", "interrupt"
+    or "solver". `optimal_designs` lists all, shortest longest wait first, if they were asked for.
     """
 
     kind = "solve"
@@ -44,35 +46,50 @@ class Result(Traffic, Summary):
     optimal_designs: tuple[Verdict, ...] | None
     trace: tuple[Round, ...]
     generations: tuple[Generation, ...]
+    objective: float | None = None
 
     @property
     def gap(self) -> float | None:
-        """(cost − lower_bound) / cost."""
-        return relative_gap(self.cost, self.lower_bound)
+        """(objective − lower_bound) / objective."""
+        return relative_gap(self.objective, self.lower_bound)
 
     def headline(self) -> str:
-        name, cost, bound = self.problem.name, amount(self.cost), amount(self.lower_bound)
-        if self.status == "optimal":
-            return (
-                f"{name}: optimal at cost {cost}. It is proved that no cheaper design is feasible."
-            )
+        name, objective = self.problem.name, self.problem.objective
+        within = (
+            "" if objective.budget is None else f" within a budget of {amount(objective.budget)}"
+        )
         if self.status == "infeasible":
-            return f"{name}: infeasible. It is proved that no allowed design meets the wait limits."
+            return f"{name}: infeasible. It is proved that no allowed design{within} {self._meets}."
+        worth = worth_in_words(self.problem, self.cost, self.objective)
+        if self.status == "optimal":
+            proved = "no cheaper design is feasible"
+            if not objective.is_cost:
+                margin = ", to within 0.01%" if objective.is_total_wait else ""
+                proved = f"no feasible design{within} does better{margin}"
+            return f"{name}: optimal at {worth}. It is proved that {proved}."
         proved = "Nothing is proved about the optimum."
         if self.lower_bound is not None:
             gap = "" if self.gap is None else f", a gap of {self.gap:.1%}"
-            proved = f"It is proved that none costs less than {bound}{gap}."
+            below = f"costs less than {amount(self.lower_bound)}"
+            if not objective.is_cost:
+                below = f"gets below {rounded_down(self.lower_bound)}"
+            proved = f"It is proved that none {below}{gap}."
         if self.status == "feasible" and self.equilibrium == "msa" and self.lower_bound is None:
-            return f"{name}: a design at cost {cost}, which passes at the msa equilibrium. {proved}"
+            return f"{name}: a design at {worth}, which passes at the msa equilibrium. {proved}"
         if self.status == "feasible":
-            return f"{name}: a feasible design at cost {cost}. {proved}"
+            return f"{name}: a feasible design at {worth}. {proved}"
         return f"{name}: no feasible design was found, though one may exist. {proved}"
+
+    @property
+    def _meets(self) -> str:
+        return "meets the wait limits" if only_wait_limits(self.problem) else "meets the standards"
 
     def tables(self) -> list[Table]:
         keys = ("source", "design", "cost", "feasible")
         trace = [{"round": row["round"]} | {key: row[key] for key in keys} for row in self._trace()]
         return [
             self.entry_table(),
+            *self.period_tables(),
             Table("Optimal designs", self._ties() or []),
             Table("Rounds of the loop", trace),
         ]
@@ -82,23 +99,32 @@ class Result(Traffic, Summary):
         if self.equilibrium_gap is not None:
             work += f"; {self.equilibrium} equilibrium at a gap of {self.equilibrium_gap:.0e}"
         stopped = [f"Stopped early by the {self.stopped}."] if self.stopped else []
-        return [*self.notes, *stopped, f"{work}."]
+        return [*self.notes, *approximations(self.problem), *stopped, f"{work}."]
 
     def to_dict(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in PLAIN_KEYS} | {
             "design": self.design and list(self.design),
             "entries": self.entry_rows(),
+            "minimise": self.problem.objective.name,
+            "periods": self.period_rows(),
             "notes": list(self.notes),
             "optimal_designs": self._ties(),
-            "history": [step._asdict() for step in self.history],
+            "history": self._history(),
             "trace": self._trace(),
             "generations": [generation._asdict() for generation in self.generations],
         }
 
     def datasets(self) -> dict[str, Sequence[Row]]:
         data = self.to_dict()
-        names = ("entries", "history", "trace", "generations", "optimal_designs")
-        return {name: data[name] or [] for name in names} | {"links": self.links}
+        names = ("history", "trace", "generations", "optimal_designs")
+        return self.traffic_datasets() | {name: data[name] or [] for name in names}
+
+    def _history(self) -> list[Row]:
+        is_cost = self.problem.objective.is_cost
+        return [
+            step._asdict() | {"cost": step.cost if is_cost else None, "objective": step.cost}
+            for step in self.history
+        ]
 
     def _trace(self) -> list[Row]:
         return [{"round": n, **turn._asdict()} for n, turn in enumerate(self.trace, start=1)]

@@ -12,6 +12,7 @@ from cordon.questions.result import Result, Status
 from cordon.solvers.judging.crossing import crossing_bound
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Progress, Record, Stop
+from cordon.solvers.judging.traffic import traffic_of
 from cordon.solvers.milp import SolverError
 from cordon.support.interrupts import faithful_interrupts
 
@@ -40,8 +41,10 @@ def search(
     run = Run(options.evaluator(problem, record, strict=proving), options)
     try:
         with faithful_interrupts(record.interrupt):
-            if proving:
-                record.raise_bound(crossing_bound(run.evaluator.precise))
+            if proving and problem.objective.is_cost:
+                record.raise_bound(crossing_bound(run.evaluator.cordon, run.evaluator.must_cross()))
+            elif proving and problem.objective.is_total_wait:
+                record.raise_bound(0.0)
             if prime is not None:
                 prime(run.evaluator)
             if isinstance(options.method, str):
@@ -64,19 +67,24 @@ def conclude(run: Run) -> Result:
     bound, end = record.lower_bound, record.now()
     status: Status = "infeasible" if bound == math.inf else "unknown"
     if best is not None:
-        status = "optimal" if bound == best.cost else "feasible"
+        tolerance = evaluator.problem.objective.tolerance(best.rank[0])
+        closed = bound is not None and evaluator.best_at_most - bound <= tolerance
+        status = "optimal" if closed else "feasible"
     ties = None
     if (
-        status == "optimal"
+        best is not None
+        and status == "optimal"
         and not run.stopped
         and (options.all_optimal or options.name == "enumerate")
     ):
-        tied = (v for v in evaluator.verdicts.values() if v.feasible and v.cost == bound)
+        feasible = (verdict for verdict in evaluator.verdicts.values() if verdict.feasible)
+        tied = (verdict for verdict in feasible if verdict.rank[0] <= best.rank[0] + tolerance)
         ties = tuple(sorted(tied, key=lambda verdict: verdict.rank))
+    flows = [each.flow for each in evaluator.best_states]
+    traffic = traffic_of(evaluator.problem, best.design if best else None, flows)
     return Result(
-        evaluator.problem,
-        best.design if best else None,
-        state.flow if state else None,
+        **vars(traffic),
+        objective=best.objective if best else None,
         status=status,
         method=options.name,
         cost=best.cost if best else None,
@@ -100,9 +108,10 @@ def _remarks(run: Run, status: Status) -> list[str]:
     evaluator, record, remarks = run.evaluator, run.evaluator.record, []
     problem, best = evaluator.problem, evaluator.best
     doubt = record.cheapest_doubt
-    if run.options.method in PROVING and doubt < math.inf and (not best or doubt <= best.cost):
+    if run.options.method in PROVING and doubt < math.inf and (not best or doubt <= best.rank[0]):
+        which = f"of cost {doubt:g}" if problem.objective.is_cost else "that may be the best"
         remarks.append(
-            f"A design of cost {doubt:g} was rejected without proof: its wait is too near the "
+            f"A design {which} was rejected without proof: its wait is too near the "
             "limit to decide, or its equilibrium did not converge. The bound allows for it, "
             "and a list of optimal designs may lack it."
         )

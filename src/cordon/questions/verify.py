@@ -11,6 +11,7 @@ from cordon.questions.evaluate import Evaluation, evaluate_design
 from cordon.questions.methods import Options
 from cordon.questions.result import Result
 from cordon.questions.solve import solve
+from cordon.questions.words import objective_in_words
 from cordon.solvers.judging.record import Progress, Record
 
 
@@ -29,30 +30,46 @@ class Verification(Summary):
 
     @property
     def optimum(self) -> float | None:
-        return self.best.cost if self.best.status == "optimal" else None
+        return self.best.objective if self.best.status == "optimal" else None
 
     @property
     def optimal(self) -> bool | None:
         """Whether the given design is optimal; None if the search ended before that was known."""
-        cost, best = self.evaluation.cost, self.best.cost
-        if (not self.feasible and self.evaluation.proved) or (best is not None and best < cost):
+        value, best, bound = self.evaluation.objective, self.best.objective, self.best.lower_bound
+        if not self.feasible and self.evaluation.proved:
             return False
-        return True if self.feasible and self.best.lower_bound == cost else None
+        if value is None:
+            return None
+        tied = value - self.problem.objective.tolerance(value)
+        if best is not None and best < tied:
+            return False
+        same = self.best.status == "optimal" and self.best.design == self.evaluation.design
+        return True if self.feasible and (same or (bound is not None and bound >= tied)) else None
 
     @property
     def excess(self) -> float | None:
-        """The most by which a feasible design can cost more than the optimum."""
-        bound = self.best.lower_bound
-        return self.evaluation.cost - bound if self.feasible and bound is not None else None
+        """The most by which a feasible design's objective can exceed the optimum."""
+        value, bound = self.evaluation.objective, self.best.lower_bound
+        if not self.feasible or value is None or bound is None:
+            return None
+        return max(value - bound, 0.0)
 
     def headline(self) -> str:
-        cost, bound = amount(self.evaluation.cost), amount(self.best.lower_bound)
-        if not self.feasible:
+        value, cost = self.evaluation.objective, amount(self.evaluation.cost)
+        if not self.feasible or value is None:
             return self.evaluation.headline()
+        if not self.problem.objective.is_cost:
+            has = f"it has {objective_in_words(self.problem, value)}"
+            if self.optimal:
+                return f"Feasible and optimal: {has}."
+            if self.optimal is False:
+                return f"Feasible, but not optimal: {has}, against {self.best.objective:,.6g}."
+            return f"Feasible, and not known to be optimal: {has}."
         if self.optimal:
             return f"Feasible and optimal: it is proved that no design costs less than its {cost}."
         if self.optimum is not None:
-            return f"Feasible, but not optimal: it costs {cost}, and the optimum is {bound}."
+            optimum = amount(self.optimum)
+            return f"Feasible, but not optimal: it costs {cost}, and the optimum is {optimum}."
         return f"Feasible. Its cost of {cost} is at most {amount(self.excess)} above the optimum."
 
     def tables(self) -> list[Table]:
@@ -67,7 +84,7 @@ class Verification(Summary):
 
     def to_dict(self) -> dict[str, Any]:
         excess, bound = self.excess, self.best.lower_bound
-        gap = None if excess is None or (excess and not bound) else excess / (bound or 1)
+        gap = None if excess is None or (excess and not bound) else excess / abs(bound or 1)
         return self.evaluation.to_dict() | {
             "optimal": self.optimal,
             "optimum": self.optimum,

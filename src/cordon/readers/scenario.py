@@ -9,10 +9,11 @@ from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
 from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
+from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
 from cordon.readers.networks import read_roads
 from cordon.readers.roads import Roads
-from cordon.readers.scenario_file import ScenarioFile
+from cordon.readers.scenario_file import DemandSource, ScenarioFile
 from cordon.readers.schema import CordonKeys
 from cordon.readers.text import blamed_on, collected_warnings
 from cordon.readers.trips import read_demand
@@ -43,15 +44,17 @@ def _load(file: ScenarioFile, warned: list[str]) -> Problem:
     roads = read_roads(path, nodes, keys.network)
     enclosure = _enclosure(file, roads.network(keys.network), roads)
     network, cordon = enclosure.network, None
-    demand = _demand(file, network, roads.zone_nodes())
+    demands = [_demand(file, each, network, roads.zone_nodes()) for each in file.demands]
     if keys.cordon:
-        warn_of_cut_zones(file.path, enclosure.cut, roads, demand, keys.cordon.cut_zones)
+        warn_of_cut_zones(file.path, enclosure, roads, demands[0], keys.cordon)
         cordon = _cordon(file, keys.cordon, enclosure.entry_links)
-    demand = _routed(file, network, demand)
+    demands = [_routed(file, *each, network) for each in zip(file.demands, demands, strict=True)]
+    periods = {each.name: demand for each, demand in zip(keys.period, demands, strict=False)}
+    objective = Objective(**dict(keys.objective)) if keys.objective else None
     recorded = _record(file, roads, warned)
     recorded |= {"zones_inside": enclosure.inside} if enclosure.inside else {}
     with blamed_on(file.place("demand")):
-        problem = Problem(network, demand, cordon, name=file.name, scenario=recorded)
+        problem = Problem(network, demands[0], cordon, (), file.name, recorded, periods, objective)
     with blamed_on(file.place("constraint")):
         return problem.with_constraints(*(SideConstraint(**dict(c)) for c in keys.constraint))
 
@@ -71,40 +74,45 @@ def _record(file: ScenarioFile, roads: Roads, warned: list[str]) -> dict[str, An
     }
 
 
-def _demand(file: ScenarioFile, network: Network, zones: Mapping[Id, Id]) -> Demand:
-    keys, choice = file.keys.demand, file.keys.demand.choice
+def _demand(
+    file: ScenarioFile, source: DemandSource, network: Network, zones: Mapping[Id, Id]
+) -> Demand:
+    keys, choice = source.keys, source.keys.choice
     given = choice.preference if choice else {}
     preference = {} if given == "observed" else {zones.get(z, z): v for z, v in given.items()}
     if keys.file and keys.productions is None and keys.destinations is None:
-        table = read_demand(file.resolve("demand.file", keys.file), keys, set(network.nodes), zones)
+        table = read_demand(
+            file.resolve(source.key("file"), keys.file), keys, set(network.nodes), zones
+        )
     elif keys.file or not keys.productions or not keys.destinations:
         raise InputError(
-            f"{file.place('demand')} needs either file, or productions and destinations."
+            f"{file.place(source.table)} needs either file, or productions and destinations."
         )
     elif choice is None or given == "observed":
         raise InputError(
-            f"{file.place('demand.productions')} needs [demand.choice] with a time_coefficient, "
-            'and a preference other than "observed", which only a trip file can give.'
+            f"{file.place(source.key('productions'))} needs [demand.choice] with a "
+            'time_coefficient, and a preference other than "observed", which only a trip file '
+            "can give."
         )
     else:
         productions = {zones.get(zone, zone): total for zone, total in keys.productions.items()}
         destinations = dict.fromkeys(zones.get(zone, zone) for zone in keys.destinations)
-        with blamed_on(file.place("demand.productions")):
+        with blamed_on(file.place(source.key("productions"))):
             table = Demand.logit(productions, destinations, choice.time_coefficient)
-    with blamed_on(file.place("demand")):
+    with blamed_on(file.place(source.table)):
         demand = table.scaled(keys.scale)
     if choice is not None and given != "observed":
-        with blamed_on(file.place("demand.choice")):
+        with blamed_on(file.place(source.key("choice"))):
             demand = demand.with_choice(choice.time_coefficient, preference)
     return demand
 
 
-def _routed(file: ScenarioFile, network: Network, demand: Demand) -> Demand:
-    choice = file.keys.demand.choice
-    with blamed_on(file.place("demand")):
+def _routed(file: ScenarioFile, source: DemandSource, demand: Demand, network: Network) -> Demand:
+    choice = source.keys.choice
+    with blamed_on(file.place(source.table)):
         PreciseSolver(Problem(network, demand)).free_flow_times()  # refuses a pair without a route
     if choice is not None and choice.preference == "observed":
-        with blamed_on(file.place("demand.choice")):
+        with blamed_on(file.place(source.key("choice"))):
             return observed_choice(network, demand, choice.time_coefficient)
     return demand
 

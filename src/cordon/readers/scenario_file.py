@@ -3,15 +3,15 @@
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from cordon.readers.schema import ScenarioKeys, first_fault
-from cordon.readers.text import read_text
-from cordon.support.errors import InputError, suggestion
+from cordon.readers.schema import DemandKeys, PeriodKeys, ScenarioKeys, first_fault
+from cordon.readers.text import read_text, warn
+from cordon.support.errors import InputError, listing, suggestion
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -31,6 +31,17 @@ def parse_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except (tomllib.TOMLDecodeError, RecursionError):
         return float(text) if re.fullmatch(r"-?(\.[0-9]+|[0-9]+\.)", text) else text.strip()
+
+
+class DemandSource(NamedTuple):
+    """The keys of one demand. A period has some of its `own`, and inherits the rest."""
+
+    keys: DemandKeys
+    table: str = "demand"
+    own: Set[str] = frozenset()
+
+    def key(self, name: str) -> str:
+        return f"{self.table if name in self.own else 'demand'}.{name}"
 
 
 class ScenarioFile:
@@ -53,10 +64,39 @@ class ScenarioFile:
         except ValidationError as error:
             parts, message = first_fault(error, self.data)
             raise InputError(f"{self.place('.'.join(parts))} {message}") from None
+        names = [period.name for period in self.keys.period]
+        if len(set(names)) < len(names):
+            raise InputError(f"{self.place('period')} gives one name to two periods. Rename one.")
+        self.demands = [*map(self._inherit, self.keys.period)] or [DemandSource(self.keys.demand)]
+
+    def _inherit(self, period: PeriodKeys) -> DemandSource:
+        own = period.model_fields_set - {"name"}
+        for key in self.overrides:
+            if key.startswith("demand.") and (name := key.split(".")[1]) in own:
+                warn(
+                    f"{self.path}: the override {key} does not reach the period {period.name}, "
+                    f"which has its own {name}. Set period.{period.name}.{name} for that."
+                )
+        values = {name: getattr(period, name) for name in own}
+        # Trips come from a file or from productions, so a period's choice replaces the other.
+        if "file" in own:
+            values = {"productions": None, "destinations": None} | values
+        elif "productions" in own:
+            values["file"] = None
+        return DemandSource(
+            self.keys.demand.model_copy(update=values), f"period.{period.name}", own
+        )
 
     def _override(self, key: str, value: Any) -> None:
         *tables, last = key.split(".")
         table = self.data
+        if tables[:1] == ["period"]:
+            periods = [each for each in self.data.get("period", ()) if isinstance(each, dict)]
+            named = {str(each.get("name")): each for each in periods}
+            if len(tables) < 2 or tables[1] not in named:
+                known = listing(named) or "none"
+                raise InputError(f"{key} must be period.NAME.KEY, where the names are: {known}.")
+            table, tables = named[tables[1]], tables[2:]
         for name in tables:
             table = table.setdefault(name, {})
             if not isinstance(table, dict):

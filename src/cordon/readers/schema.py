@@ -24,6 +24,10 @@ def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _off(value: object) -> object:
+    return False if value == float("inf") else value
+
+
 Name = Annotated[Any, BeforeValidator(_id)]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
@@ -85,12 +89,25 @@ class DemandKeys(FileKeys):
     choice: ChoiceKeys | None = None
 
 
+class PeriodKeys(DemandKeys):
+    name: Annotated[str, Field(min_length=1)]
+
+
+class ServiceLevelKeys(Keys):
+    wait: NotNegative
+    share: Annotated[float, Field(gt=0, lt=1)]
+
+
 class EntryKeys(Keys):
     service_rate: Positive | None = None
-    max_wait: Positive | None = None
+    max_wait: Annotated[Positive | Literal[False] | None, BeforeValidator(_off)] = None
     min_checkpoints: Count | None = None
     max_checkpoints: Count | None = None
     cost: NotNegative | None = None
+    max_load: Annotated[float, Field(gt=0, lt=1)] | Literal[False] | None = None
+    max_queue: Positive | Literal[False] | None = None
+    service_level: ServiceLevelKeys | Literal[False] | None = None
+    service_cv: NotNegative | None = None
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(include=set(EntryKeys.model_fields), exclude_none=True)
@@ -108,6 +125,11 @@ class ConstraintKeys(Keys):
     at_most: float | None = None
     at_least: float | None = None
     name: str = "side constraint"
+
+
+class ObjectiveKeys(Keys):
+    minimise: Literal["cost", "total_wait"] = "cost"
+    budget: NotNegative | None = None
 
 
 class GaKeys(Keys):
@@ -128,9 +150,11 @@ class MsaKeys(Keys):
 
 class ScenarioKeys(Keys):
     network: NetworkKeys
-    demand: DemandKeys
+    demand: DemandKeys = Field(default_factory=DemandKeys)
+    period: list[PeriodKeys] = Field(default_factory=list)
     cordon: CordonKeys | None = None
     constraint: list[ConstraintKeys] = Field(default_factory=list)
+    objective: ObjectiveKeys | None = None
     ga: GaKeys | None = None
     msa: MsaKeys | None = None
 
@@ -138,7 +162,8 @@ class ScenarioKeys(Keys):
 def first_fault(error: ValidationError, data: Mapping[str, Any]) -> tuple[list[str], str]:
     """The key at fault, as its parts, and what is wrong with it. A misspelling comes first."""
     faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    kind, place = faults[0]["type"], faults[0]["loc"]
+    # Pydantic names the member of a union that it tried, which is no key of the user's.
+    kind, place = faults[0]["type"], tuple(p for p in faults[0]["loc"] if p != "ServiceLevelKeys")
     if kind == "missing":
         return [str(part) for part in place], "is missing."
     if kind == "extra_forbidden":
@@ -149,14 +174,17 @@ def first_fault(error: ValidationError, data: Mapping[str, Any]) -> tuple[list[s
         return [str(part) for part in place], f"is not a known key.{hint}"
     parts, value = [], data
     for part in place:  # the rest of the location names the members of a union
-        if isinstance(value, dict) and part in value:
+        if (isinstance(value, dict) and part in value) or (
+            isinstance(value, list) and isinstance(part, int) and isinstance(value[part], dict)
+        ):
             parts.append(str(part))
             value = value[part]
     wanted = [
         fault["msg"].removeprefix("Input should be ").removeprefix("Value error, ")
         for fault in faults
-        if list(map(str, fault["loc"][: len(parts)])) == parts
+        if [str(p) for p in fault["loc"] if p != "ServiceLevelKeys"][: len(parts)] == parts
     ]
+    wanted = ["false, to switch it off" if each == "False" else each for each in wanted]
     wish = "a table" if kind == "model_type" else " or ".join(dict.fromkeys(wanted))
     wish += ', such as [1, 2] or ["North", "South"]' if kind == "list_type" else ""
     return parts, f"is {repr(value)[:60]}, but must be {wish}."

@@ -39,7 +39,9 @@ def enclose(network: Network, roads: Roads, keys: CordonKeys) -> Enclosure:
         # Only a centroid of the file can have checkpoints on its links, and so keep them all.
         added, depth = roads.added_centroids(), dict.fromkeys(inside, 1)
         cut = {z: s for z, s in cut_zones(network, depth).items() if z in added or z not in depth}
-        joining = [zone for zone in cut if keys.cut_zones == "inside"]
+        # One that is left off the list has been placed too, unless the key is set to move it.
+        movable = cut if "cut_zones" in keys.model_fields_set else added
+        joining = [zone for zone in cut if keys.cut_zones == "inside" and zone in movable]
         joining += [z for z, nodes in added.items() if all(node in depth for node in nodes)]
         network = _one_sided(network, {z: cut[z] for z in cut if z in added}, keys.cut_zones, [])
     connectors = {link.id for link in roads.connectors()}
@@ -76,7 +78,16 @@ def _one_sided(
     return replace(network, **columns)
 
 
-def warn_of_cut_zones(path: Path, cut: list[Id], roads: Roads, demand: Demand, side: str) -> None:
+def warn_of_cut_zones(
+    path: Path, enclosure: Enclosure, roads: Roads, demand: Demand, keys: CordonKeys
+) -> None:
+    listed = keys.inside is not None and keys.cut_zones == "inside"
+    unlisted = [zone for zone in enclosure.cut if listed and zone not in enclosure.inside]
+    _warn(path, [z for z in enclosure.cut if z not in unlisted], roads, demand, keys.cut_zones)
+    _warn(path, unlisted, roads, demand, "unlisted")
+
+
+def _warn(path: Path, cut: list[Id], roads: Roads, demand: Demand, side: str) -> None:
     if not cut:
         return
     names, zones = {centroid: zone for zone, centroid in roads.zone_nodes().items()}, set(cut)
@@ -87,6 +98,8 @@ def warn_of_cut_zones(path: Path, cut: list[Id], roads: Roads, demand: Demand, s
     outcome = {
         "inside": 'They count as inside; for the other choice, set cordon.cut_zones = "outside".',
         "outside": "They count as outside, as cordon.cut_zones says.",
+        "unlisted": "They count as outside, since cordon.inside does not list their centroids. "
+        'For the other choice, list them or set cordon.cut_zones = "inside".',
         "both": "As cordon.cut_zones says, their trips may take the side without a checkpoint.",
     }
     warn(

@@ -8,8 +8,8 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
+from cordon.models.data.problem import Problem
 from cordon.questions.result import Result
-from cordon.questions.traffic import Traffic
 from cordon.report.style import (
     BLUE,
     GREEN,
@@ -21,8 +21,10 @@ from cordon.report.style import (
     axes,
     label,
     legend_above,
+    objective_label,
     whole_ticks,
 )
+from cordon.solvers.judging.traffic import Traffic
 
 
 def plot_waits(result: Traffic, ax: Axes | None = None) -> Axes:
@@ -57,7 +59,7 @@ def plot_search(result: Result, ax: Axes | None = None) -> Axes:
         work_done = [generation.evaluations for generation in result.generations]
         means = [generation.mean_cost for generation in result.generations]
         ax.plot(work_done, means, color=GREY, label="mean of the population")
-    _cost_against_work(ax)
+    _against_work(ax, result.problem)
     return ax
 
 
@@ -70,30 +72,31 @@ def plot_runs(comparison: Comparison, ax: Axes | None = None) -> Axes:
         name: str | None = label(method["method"]).lstrip("_")
         for run in (run for run in runs if run["cost"] is not None):
             steps = [
-                (max(s["evaluations"], 1), s["cost"])
+                (max(s["evaluations"], 1), s["objective"])
                 for s in run["history"]
-                if s["cost"] is not None
+                if s["objective"] is not None
             ]
             opacity = max(0.2, len(runs) ** -0.4)
             ax.step(*zip(*steps, strict=True), where="post", color=colour, alpha=opacity)
             ax.plot(*steps[-1], marker, color=colour, markeredgecolor="white", ms=8, label=name)
             name = None
-            ends.append(run["cost"])
+            ends.append(run["objective"])
     if (bound := comparison.lower_bound) is not None:
         name = "lower bound" if comparison.optimum is None else "proved optimum"
         ax.axhline(bound, color=INK, linestyle="--", linewidth=1, label=name, zorder=0)
         # A GA's first draws cost so much that they would flatten what matters.
-        span = max(max(ends, default=bound) - bound, 0.1 * bound, 1e-9)
+        span = max(max(ends, default=bound) - bound, 0.1 * abs(bound), 1e-9)
         ax.set_ylim(min([bound, *ends]) - 0.15 * span, min(ax.get_ylim()[1], bound + 3 * span))
-    _cost_against_work(ax)
+    _against_work(ax, comparison.problem)
     return ax
 
 
-def _cost_against_work(ax: Axes) -> None:
-    ax.set(xscale="log", xlabel="equilibria solved", ylabel="cost")
+def _against_work(ax: Axes, problem: Problem) -> None:
+    ax.set(xscale="log", xlabel="equilibria solved", ylabel=objective_label(problem))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     ax.xaxis.set_minor_formatter(NullFormatter())
-    whole_ticks(ax.yaxis)
+    if problem.objective.is_cost:
+        whole_ticks(ax.yaxis)
     if ax.get_legend_handles_labels()[0]:
         legend_above(ax)
 

@@ -8,9 +8,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from cordon.questions.traffic import EntryState, Traffic
 from cordon.report.layout import positions
 from cordon.report.style import BLUE, GREY, INK, RED, axes, label, legend_above
+from cordon.solvers.judging.traffic import EntryState, Traffic
 from cordon.support.values import Floats, Id
 
 PROTECTED = "#CFE6F5"

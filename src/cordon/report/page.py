@@ -19,8 +19,8 @@ from cordon.experiments.frontier import Frontier
 from cordon.experiments.reproduce import Reproduction
 from cordon.experiments.sweep import Sweep
 from cordon.questions.result import Result
-from cordon.questions.traffic import Traffic
 from cordon.questions.verify import Verification
+from cordon.solvers.judging.traffic import Traffic
 from cordon.storage.saved import describe, to_json, versions
 
 WIDTH = 9.0  # inches
@@ -61,16 +61,14 @@ def _pictures(result: Summary) -> Iterator[Picture]:
         caption = "The search: the best design so far, and any proved bound below the optimum."
         yield _picture(report.plot_search, result, caption)
     if isinstance(result, Comparison):
-        yield _picture(
-            report.plot_runs, result, "Each run's best cost so far. A marker is its end."
-        )
+        yield _picture(report.plot_runs, result, "Each run's best so far. A marker is its end.")
     if isinstance(result, Frontier) and result.points:
         yield _picture(report.plot_frontier, result, "The shortest longest wait for each cost.")
     if isinstance(result, Sweep):
         rows = len(result.runs) // len(list(result.vary.values())[-1])
         marks = {"feasible": "* not proved", "infeasible": "× infeasible", "unknown": "? unknown"}
         used = [mark for s, mark in marks.items() if any(r["status"] == s for r in result.runs)]
-        caption = "; ".join(["Cost of each run", *used]) + "."
+        caption = "; ".join(["The objective of each run", *used]) + "."
         yield _picture(report.plot_sweep, result, caption, min(1.4 + 0.5 * rows, 7))
     if isinstance(result, Reproduction):
         yield _picture(report.plot_table3, result, "Table 3: the proved optimum of each cell.")

@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from cordon.models.data.problem import Problem
 from cordon.support.errors import printable
 
 BLUE, RED, GREEN, ORANGE, PINK = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
@@ -26,6 +27,11 @@ def label(name: object) -> str:
     text = printable(name)
     text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
     return text.replace("$", r"\$")
+
+
+def objective_label(problem: Problem) -> str:
+    objective = problem.objective
+    return "total wait (veh·h an hour)" if objective.is_total_wait else label(objective.name)
 
 
 def legend_above(ax: Axes, **options: Any) -> None:

@@ -25,7 +25,12 @@ class RunStore:
         """The run, with the `versions` that made it."""
         try:
             saved = read_result(self._path(inputs))
-            return {"versions": saved["versions"], **saved["run"]}
+            run = {"versions": saved["versions"], **saved["run"]}
+            if "objective" not in run:  # the first release minimised cost, and had one period
+                history = [step | {"objective": step["cost"]} for step in run["history"]]
+                run |= {"objective": run["cost"], "minimise": "cost", "periods": []}
+                run["history"] = history
+            return run
         except (InputError, KeyError, TypeError):  # not there, or damaged: the run is made again
             return None
 

@@ -3,12 +3,12 @@
 import json
 import os
 import platform
-from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from cordon.models.data.entry import EntryLink
 from cordon.models.data.problem import Problem
 from cordon.support.errors import InputError
 
@@ -35,9 +35,21 @@ def describe(problem: Problem) -> dict[str, Any]:
         "name": problem.name,
         "keys": {key: value for key, value in problem.scenario.items() if key != "resolved"},
         "fingerprint": problem.fingerprint,
-        "entry_links": [asdict(entry) for entry in problem.cordon or ()],
+        "entry_links": [entry_keys(entry) for entry in problem.cordon or ()],
         "constraints": constraints,
+        "periods": list(problem.periods),
+        "objective": {"minimise": problem.objective.name, "budget": problem.objective.budget},
     }
+
+
+def entry_keys(entry: EntryLink) -> dict[str, Any]:
+    """An entry link as plain data. Of a user's own standard, the name and the limit are kept."""
+    keys = entry.to_dict()
+    if entry.service_level:
+        keys["service_level"] = entry.service_level._asdict()
+    if entry.standards:
+        keys["standards"] = [{"name": each.name, "limit": each.limit} for each in entry.standards]
+    return keys
 
 
 def read_result(path: str | os.PathLike[str]) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from cordon.models.data.network import WGS84, Network
-from cordon.questions.traffic import Traffic
+from cordon.questions.entries import entry_rows
+from cordon.solvers.judging.traffic import Traffic
 from cordon.support.errors import InputError, InputWarning
 from cordon.support.values import Id
 
@@ -27,7 +28,7 @@ def links_geojson(result: Traffic) -> str | None:
         warnings.warn(message, InputWarning, stacklevel=3)
         if network.crs:  # the member of the earlier GeoJSON, which GDAL and QGIS still read
             document["crs"] = {"type": "name", "properties": {"name": network.crs}}
-    entries = {entry["link"]: entry for entry in result.entry_rows()}
+    entries = {entry["link"]: entry for entry in entry_rows(result)}
     document["features"] = [
         {
             "type": "Feature",

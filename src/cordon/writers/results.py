@@ -11,7 +11,7 @@ from typing import Any
 from cordon.display.summary import Summary
 from cordon.display.tables import Row
 from cordon.models.data.problem import Problem
-from cordon.questions.traffic import Traffic
+from cordon.solvers.judging.traffic import Traffic
 from cordon.storage.disk import usable_folder, write_atomically
 from cordon.storage.saved import FORMAT_VERSION, describe, to_json, versions
 from cordon.support.errors import InputError

@@ -3,17 +3,20 @@
 import json
 import os
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from cordon.models.data.demand import Demand
+from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import LINK_COLUMNS
+from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
 from cordon.models.data.sides import open_zones
 from cordon.readers.gmns import gmns_folder, member
 from cordon.readers.scenario_file import EXAMPLES, example_names, public_names
 from cordon.readers.text import check_file, parse_id
 from cordon.storage.disk import usable_folder, write_atomically
+from cordon.storage.saved import entry_keys
 from cordon.support.errors import InputError
 from cordon.support.values import Id
 from cordon.writers.results import csv_text
@@ -47,7 +50,12 @@ file = {trips}
 {off}max_checkpoints = 50
 {off}cost = 1.0            # of one checkpoint
 
-# Any of those five values may differ for one link. `cordon check` lists their ids.
+# Further standards, in any combination. max_wait = false switches that limit off.
+# max_load = 0.9         # the share of the time for which checkpoints are busy
+# max_queue = 20         # vehicles, on average
+# service_level = {{ wait = 10, share = 0.95 }}
+
+# Any of those values may differ for one link. `cordon check` lists their ids.
 # [cordon.link.25]
 # cost = 1.5
 """
@@ -120,7 +128,9 @@ def write_template(
 
 def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
     """Write the problem as a scenario with CSV tables, and return the scenario's path."""
-    network, demand, scenario = problem.network, problem.demand, _scenario_path(folder)
+    network, scenario = problem.network, _scenario_path(folder)
+    if problem.holds_functions:
+        raise InputError("A scenario file cannot hold a standard or an objective in Python.")
     for name in (*network.nodes, *network.link_ids):
         if parse_id(name) != name:
             raise InputError(f"The id {name!r} would not be read back. Use whole numbers or names.")
@@ -131,24 +141,28 @@ def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
     if network.fixed_time.any():
         columns["toll"] = tuple(network.fixed_time.tolist())
         lines.append("toll_factor = 1.0")
-    trips = zip(demand.origins, demand.destinations, demand.trips.tolist(), strict=True)
-    tables = {
-        "links.csv": csv_text(columns, zip(*columns.values(), strict=True)),
-        "trips.csv": csv_text(("origin", "destination", "trips"), trips),
-    }
+    tables = {"links.csv": csv_text(columns, zip(*columns.values(), strict=True))}
     if network.coordinates or network.centroids:
         points = network.coordinates
         rows = ((n, *points.get(n, ("", "")), int(n in network.centroids)) for n in network.nodes)
         tables["nodes.csv"] = csv_text(("node", "x", "y", "centroid"), rows)
         lines.append('nodes = "nodes.csv"')
-    lines += ["", "[demand]", 'file = "trips.csv"', *_choice(problem), *_cordon(problem), ""]
+    for number, (name, demand) in enumerate(problem.periods.items() or [("", problem.demand)], 1):
+        file = f"trips-{number}.csv" if name else "trips.csv"
+        trips = zip(demand.origins, demand.destinations, demand.trips.tolist(), strict=True)
+        tables[file] = csv_text(("origin", "destination", "trips"), trips)
+        lines += ["", "[[period]]", f"name = {_toml(name)}"] if name else ["", "[demand]"]
+        lines += [f'file = "{file}"', *_choice(demand, "period" if name else "demand")]
+    lines += _cordon(problem)
+    if (objective := problem.objective) != Objective():
+        lines += ["", "[objective]", *_keys(vars(objective))]
+    lines.append("")
     files = {scenario.with_name(name): text.encode() for name, text in tables.items()}
     _create(files | {scenario: "\n".join(lines).encode()})
     return scenario
 
 
-def _choice(problem: Problem) -> list[str]:
-    demand = problem.demand
+def _choice(demand: Demand, table: str) -> list[str]:
     if demand.time_coefficient is None:
         return []
     given = list(zip(demand.destinations, demand.preference.tolist(), strict=True))
@@ -158,27 +172,27 @@ def _choice(problem: Problem) -> list[str]:
             'the fixed trip table, and add preference = "observed".'
         )
     coefficient = f"time_coefficient = {demand.time_coefficient}"
-    return ["", "[demand.choice]", coefficient, f"preference = {_toml(dict(given))}"]
+    return ["", f"[{table}.choice]", coefficient, f"preference = {_toml(dict(given))}"]
+
+
+def _keys(values: dict[str, Any]) -> list[str]:
+    return [f"{k} = {_toml(v)}" for k, v in values.items() if k != "link" and v is not None]
 
 
 def _cordon(problem: Problem) -> list[str]:
     if problem.cordon is None:
         return []
-
-    def keys(values: dict[str, Any]) -> list[str]:
-        return [f"{k} = {_toml(v)}" for k, v in values.items() if k != "link" and v is not None]
-
-    usual = asdict(problem.cordon.entries[0])
-    lines = ["", "[cordon]", f"links = {_toml(problem.cordon.links)}", *keys(usual)]
+    stated = [entry_keys(entry) for entry in problem.cordon]
+    # A value that one link sets is written for all, as false where a limit is off.
+    blank = {key: getattr(EntryLink(0), key) for keys in stated for key in keys}
+    entries = [{k: False if v is None else v for k, v in (blank | e).items()} for e in stated]
+    lines = ["", "[cordon]", f"links = {_toml(problem.cordon.links)}", *_keys(entries[0])]
     if open_zones(problem.network, problem.cordon.links):
         lines.append('cut_zones = "both"')  # or it would be read back as another network
-    for entry in problem.cordon:
-        if own := keys({key: value for key, value in asdict(entry).items() if value != usual[key]}):
-            lines += ["", f"[cordon.link.{_toml(str(entry.link))}]", *own]
+    for entry in entries:
+        if own := _keys({key: value for key, value in entry.items() if value != entries[0][key]}):
+            lines += ["", f"[cordon.link.{_toml(str(entry['link']))}]", *own]
     for rule in problem.constraints:
-        lines += [
-            "",
-            "[[constraint]]",
-            *keys(vars(rule) | {"coefficients": dict(rule.coefficients)}),
-        ]
+        values = vars(rule) | {"coefficients": dict(rule.coefficients)}
+        lines += ["", "[[constraint]]", *_keys(values)]
     return lines

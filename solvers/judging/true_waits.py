@@ -1,0 +1,81 @@
+"""The true waits of a design, feasible or not, or why there are none."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from cordon.solvers.equilibrium.base import Equilibrium, EquilibriumSolver, NoRouteError
+from cordon.solvers.equilibrium.costs import with_queues
+from cordon.solvers.judging.crossing import least_crossings
+from cordon.solvers.judging.evaluator import Evaluator
+from cordon.support.errors import listing
+from cordon.support.values import Design, Floats
+
+KNEE_FACTORS = (1.0, 4.0, 20.0, 200.0, 5000.0)
+
+
+class TrueState(NamedTuple):
+    """`reasons` says why the design fails in one period, and `proved` whether that is sure."""
+
+    state: Equilibrium | None
+    reasons: list[str]
+    proved: bool
+
+
+def true_state(evaluator: Evaluator, design: Design, period: int) -> TrueState:
+    """The straight continuation of W is moved further out until no inflow lies on it."""
+    problem, (precise, solver) = evaluator.problem, evaluator.periods[period]
+    try:
+        state, sure = evaluator.settle(design, period, tight=problem.objective.is_total_wait)
+    except NoRouteError:
+        return TrueState(None, ["its closed links leave some trips without a route"], True)
+    if sure == "open" and evaluator.strict:  # too inexact for a verdict, whatever its gap
+        state = replace(state, converged=False)
+    for factor in KNEE_FACTORS:
+        costs = with_queues(precise.roads, problem, design, factor)
+        state = state if factor == 1 else evaluator.equilibrium(costs, solver=solver)
+        overloaded = costs.queue_link[state.flow[costs.queue_link] > costs.knee]
+        if not len(overloaded):
+            reasons = _complaints(evaluator, design, state)
+            if factor > 1 and not reasons:  # overloaded once, and then within its limits
+                reasons = ["the equilibrium is too loose to keep the waits in limits"]
+            if not state.converged and evaluator.strict:
+                reasons.append("its equilibrium did not converge")
+            # The verdict is that of the first equilibrium. Later ones only find the true waits.
+            return TrueState(state, reasons, sure == "proved" or (sure == "close" and not reasons))
+        beyond = np.isin(problem.entry_positions, overloaded)
+        waits = np.where(beyond, state.time[problem.entry_positions], 0.0)
+        for weights in (np.ones(len(design)), beyond.astype(float), waits / waits.max()):
+            if reason := _overflow(precise, design, weights):
+                return TrueState(None, [reason], True)
+    links = listing(np.array(evaluator.cordon.links, object)[beyond])
+    reason = f"the wait on entry link {links} is over {factor:,.0f} times too long, if finite"
+    return TrueState(None, [reason], sure == "proved")
+
+
+def _complaints(evaluator: Evaluator, design: Design, state: Equilibrium) -> list[str]:
+    links = zip(
+        evaluator.cordon, state.flow[evaluator.problem.entry_positions], design, strict=True
+    )
+    return [
+        f"entry link {entry.link} {standard.complaint(entry.queue(inflow, count))}"
+        for entry, inflow, count in links
+        for standard in (entry.failed(inflow, count) if count else ())
+    ]
+
+
+def _overflow(solver: EquilibriumSolver, design: Design, weights: Floats) -> str:
+    """Why no steady state exists, if the weighted entry links show it."""
+    cordon, staffed = solver.problem.required_cordon, np.array(design) > 0
+    service = np.array([entry.service(count) for entry, count in zip(cordon, design, strict=True)])
+    must_cross = least_crossings(solver, np.where(staffed, weights, np.inf))
+    if must_cross == 0 or must_cross < weights @ service:
+        return ""
+    links = listing(np.array(cordon.links, object)[staffed & (weights > 0)])
+    if not np.isin(weights, (0, 1)).all():
+        return f"there is no steady state, as entry links {links} cannot serve all who need them"
+    return (
+        f"there is no steady state, as {must_cross:,.0f} veh/h must enter by link {links}, where "
+        f"the checkpoints serve {weights @ service:,.0f}"
+    )

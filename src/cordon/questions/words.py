@@ -1,0 +1,35 @@
+"""Phrases that several results share."""
+
+from decimal import ROUND_FLOOR, Context
+
+from cordon.display.tables import amount
+from cordon.models.data.problem import Problem
+
+
+def only_wait_limits(problem: Problem) -> bool:
+    entries = problem.required_cordon
+    return all(standard.name == "max_wait" for e in entries for standard in e.all_standards)
+
+
+def worth_in_words(problem: Problem, cost: float | None, value: float | None) -> str:
+    """A design's cost and, if that is not what is minimised, its objective."""
+    if problem.objective.is_cost or value is None:
+        return f"cost {amount(cost)}"
+    return f"cost {amount(cost)}, with {objective_in_words(problem, value)}"
+
+
+def objective_in_words(problem: Problem, value: float) -> str:
+    if problem.objective.is_total_wait:
+        return f"a total wait of {value:,.6g} veh·h an hour"
+    return f"{problem.objective.name} {value:,.9g}"
+
+
+def rounded_down(bound: float) -> str:
+    """Six digits of a lower bound, which is still one."""
+    return f"{float(Context(6, ROUND_FLOOR).create_decimal(repr(bound))):,.6g}"
+
+
+def approximations(problem: Problem) -> list[str]:
+    if all(entry.service_cv == 1 for entry in problem.required_cordon):
+        return []
+    return ["With a service_cv other than 1, waits are by Allen and Cunneen's approximation."]
