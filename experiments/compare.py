@@ -9,9 +9,10 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
-from cordon.experiments.runner import Job, RunData, Workers, release_remarks, run_jobs
+from cordon.experiments.runner import Job, RunData, release_remarks, run_jobs
 from cordon.models.data.problem import Problem
 from cordon.questions.methods import Heuristic, Options, proving_method
+from cordon.support.crew import Workers
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
 from cordon.support.values import whole_number

@@ -7,9 +7,10 @@ from typing import Any
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
 from cordon.experiments import findings
-from cordon.experiments.runner import Job, Workers, run_jobs
+from cordon.experiments.runner import Job, run_jobs
 from cordon.models.data.problem import Problem
 from cordon.questions.methods import Options
+from cordon.support.crew import Workers
 from cordon.support.errors import RunError
 
 COLUMNS = {

@@ -4,16 +4,13 @@ A job carries its whole problem, so a worker needs no input file, and each start
 its result depends neither on the worker nor on other jobs.
 """
 
-import os
-import signal
 from collections import Counter
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple, TypeAlias
 
-from cordon.experiments.cluster import on_cluster
 from cordon.models.data.problem import Problem
 from cordon.questions.methods import Options
 from cordon.questions.result import PLAIN_KEYS
@@ -21,26 +18,13 @@ from cordon.questions.solve import solve
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.storage.runs import RunStore
 from cordon.storage.saved import versions
+from cordon.support.cluster import on_cluster
+from cordon.support.crew import Workers, local_processes
 from cordon.support.errors import InputError, RunError
-from cordon.support.values import whole_number
 
 RunData: TypeAlias = dict[str, Any]
 Finished: TypeAlias = Generator[tuple[int, RunData], None, None]
 PACKAGE = "cordon-sanitaire"
-IDLE_SECONDS = 10  # after which a worker leaves, even if its parent was killed
-
-
-@dataclass(frozen=True)
-class Workers:
-    """Where runs are made: `count` local processes (one a core by default), or a Dask `scheduler`.
-
-    With a `folder`, finished runs are kept there and are not made again.
-    """
-
-    count: int | None = None
-    scheduler: str | None = None
-    folder: str | os.PathLike[str] | None = None
-    on_run: Callable[[int, int], None] | None = None
 
 
 class Job(NamedTuple):
@@ -93,7 +77,7 @@ def release_remarks(runs: Sequence[RunData]) -> list[str]:
 
 def run_jobs(jobs: Sequence[Job], workers: Workers) -> list[RunData]:
     """Each job's result, in the order of the jobs."""
-    count = None if workers.count is None else whole_number(workers.count, "workers", least=1)
+    count = workers.count
     store = RunStore(workers.folder) if workers.folder is not None else None
     inputs = [job.inputs() if store else None for job in jobs]
     done = {i: run for i, key in enumerate(inputs) if store and key and (run := store.get(key))}
@@ -135,13 +119,8 @@ def _on_processes(jobs: dict[int, Job], count: int | None) -> Finished:
     """One executor for each process, so that a crash takes only its own run with it."""
     import loky
 
-    def new_executor() -> Any:
-        # Ctrl-C is the parent's to handle: a run that was cut short must not be saved.
-        ignore = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-        return loky.ProcessPoolExecutor(1, timeout=IDLE_SECONDS, **ignore)
-
     waiting = list(jobs)[::-1]
-    executors = [new_executor() for _ in range(min(count or loky.cpu_count(), len(jobs)))]
+    executors = [local_processes(1) for _ in range(min(count or loky.cpu_count(), len(jobs)))]
     running: dict[Future[RunData], tuple[int, int]] = {}
     try:
         while waiting or running:
@@ -154,7 +133,7 @@ def _on_processes(jobs: dict[int, Job], count: int | None) -> Finished:
                 slot, i = running.pop(future)
                 if future.exception():
                     executors[slot].shutdown(kill_workers=True)
-                    executors[slot] = new_executor()
+                    executors[slot] = local_processes(1)
                 yield i, _outcome(future, jobs[i])
     finally:
         for executor in executors:

@@ -18,7 +18,6 @@ from cordon.experiments.cities import grid_city, ring_city
 from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
 from cordon.experiments.reproduce import Reproduction
-from cordon.experiments.runner import Workers
 from cordon.experiments.sweep import Sweep
 from cordon.heuristics.genetic import GaSettings
 from cordon.models.data.constraint import SideConstraint
@@ -38,6 +37,7 @@ from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
 from cordon.storage.saved import read_result
+from cordon.support.crew import Workers
 from cordon.support.errors import InputError, InputWarning
 from cordon.writers.results import save
 from cordon.writers.scenarios import save_scenario
