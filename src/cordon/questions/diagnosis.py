@@ -1,12 +1,22 @@
-"""Why a problem has no feasible design, and what would help."""
+"""Why a problem has no feasible design, and what would help.
 
-import math
+A remedy's numbers are rounded first. It is named only if the problem, changed to exactly those
+numbers, then has the design as feasible.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import Any
 
 import numpy as np
 
+from cordon.models.data.constraint import SideConstraint
+from cordon.models.data.cordon import Cordon
+from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
-from cordon.questions.evaluate import evaluate_design
-from cordon.solvers.judging.crossing import least_crossings
+from cordon.models.queueing import Queue
+from cordon.questions.evaluate import Evaluation, evaluate_design
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
 from cordon.solvers.rounding import nearest_design
@@ -17,47 +27,101 @@ from cordon.support.values import Design
 ROUNDS = 30
 
 
-def explain_infeasibility(problem: Problem, record: Record) -> list[str]:
-    """Each remedy named is one that a design was found to be feasible with."""
-    cordon = problem.required_cordon
-    most = tuple(entry.max_checkpoints for entry in cordon)
-    names = listing(dict.fromkeys(constraint.name for constraint in problem.constraints))
-    if (fullest := nearest_design(problem, most)) is None:
-        return [f"No counts within their limits meet the side constraints ({names}). Loosen one."]
+def explain_infeasibility(problem: Problem, record: Record) -> Iterator[str]:
+    most = tuple(entry.max_checkpoints for entry in problem.required_cordon)
+    names = listing(dict.fromkeys(rule.name for rule in problem.rules))
+    if (fullest := nearest_design(problem, most, record=record)) is None:
+        yield f"No counts within their limits meet the side constraints ({names}). Loosen one."
+        return
     evaluator = Evaluator(problem, record=record)
     evaluation = evaluate_design(evaluator, fullest)
-    counts = ",".join(map(str, fullest))
     allowed = "allowed" if fullest == most else f"that fit {names}"
-    lines = [f"With the most checkpoints {allowed}, {counts}: {'; '.join(evaluation.reasons)}."]
-    must_cross = least_crossings(evaluator.precise, np.ones(len(cordon)))
-    if must_cross > (served := evaluator.capacities(most).sum()):
-        lines.append(
+    yield f"With the most checkpoints {allowed}, {_text(fullest)}: {'; '.join(evaluation.reasons)}."
+    if (must_cross := evaluator.must_cross()) > (served := evaluator.capacities(most).sum()):
+        binding = (e.binding(max(n, 1)).name for e, n in zip(evaluator.cordon, most, strict=True))
+        yield (
             f"{must_cross:,.0f} veh/h must cross the cordon, and at their greatest counts the "
-            f"entry links serve {served:,.0f} within the wait limits."
+            f"entry links serve {served:,.0f} within their {' or '.join(dict.fromkeys(binding))}."
         )
-    if evaluation.max_wait is not None and evaluation.converged:
-        enough = math.ceil(100 * evaluation.max_wait) / 100
-        lines.append(f"A max_wait of {enough:g} min would make that design feasible.")
+    remedy = _looser_standards(evaluation) if evaluation.queues else None
+    if remedy and Evaluator(remedy[0], record=record)(fullest).feasible:
+        yield f"A {remedy[1]} would make that design feasible."
     if design := _unlimited_design(problem, record):
-        raised = [
-            f"{count} on entry link {entry.link}"
-            for entry, count in zip(cordon, design, strict=True)
-            if count > entry.max_checkpoints
-        ]
-        changes = [f"max_checkpoints of {listing(raised, 30)}"] if raised else []
-        for rule in problem.constraints:
-            if any(np.dot(row, design) > limit for row, limit in rule.rows(cordon)):
-                used = sum(v * design[cordon.position(k)] for k, v in rule.coefficients.items())
-                changes.append(f"{rule.name} at {used:g}")
-        lines.append(f"With {' and '.join(changes)}, {','.join(map(str, design))} is feasible.")
-    return lines
+        changed, changes = _looser_rules(problem, design)
+        if changes and Evaluator(changed, record=record)(design).feasible:
+            yield f"With {' and '.join(changes)}, {_text(design)} is feasible."
+
+
+def _text(design: Design) -> str:
+    return ",".join(map(str, design))
+
+
+def _rounded(value: float, digits: int, rounding: str = ROUND_CEILING) -> float:
+    # Twelve digits first, so that a sum such as 0.1 + 0.2 is not rounded up for its last bit.
+    return float(Context(digits, rounding).create_decimal(f"{value:.12g}"))
+
+
+def _looser_standards(evaluation: Evaluation) -> tuple[Problem, str] | None:
+    """Each standard that fails, loosened on all links to what the worst of them needs."""
+    cordon = evaluation.problem.required_cordon
+    states = [(e, q) for e, q in zip(cordon, evaluation.queues, strict=True) if q.checkpoints]
+    failed = {s.name: (e, s) for e, q in states for s in e.failed(q.inflow, q.checkpoints)}
+    queues: list[Queue] = [queue for _, queue in states]
+    changes = []
+    for name, (entry, standard) in failed.items():
+        worst = max(standard.measure(queue) for queue in queues)
+        limit = _rounded(worst, 3 if name != "max_load" or worst < 0.999 else 9)
+        value: Any = limit
+        words = f"{name} of {limit:.12g}" + (" min" if name == "max_wait" else "")
+        if not standard.built_in:
+            own = (
+                [replace(s, limit=limit) if s.name == name else s for s in e.standards]
+                for e in cordon
+            )
+            cordon = Cordon(replace(e, standards=s) for e, s in zip(cordon, own, strict=True))
+            changes.append(words)
+            continue
+        if entry.service_level and name == "service_level":
+            share = entry.service_level.share
+            value = (_rounded(max(queue.quantile(share) for queue in queues), 3), share)
+            words = f"service_level of {{ wait = {value[0]:.12g}, share = {share:.12g} }}"
+        differ = len({getattr(each, name) for each in cordon}) > 1
+        changes.append(words + (" on every entry link" if differ else ""))
+        cordon = cordon.with_values(**{name: value})
+    return (evaluation.problem.with_cordon(cordon), " and a ".join(changes)) if changes else None
+
+
+def _looser_rules(problem: Problem, design: Design) -> tuple[Problem, list[str]]:
+    """The greatest counts, side constraints and budget, each moved just far enough for `design`."""
+    cordon, raised = problem.required_cordon, []
+    for entry, count in zip(problem.required_cordon, design, strict=True):
+        if count > entry.max_checkpoints:
+            cordon = cordon.with_values(entry.link, max_checkpoints=count)
+            raised.append(f"{count} on entry link {entry.link}")
+    changes = [f"max_checkpoints of {', '.join(raised)}"] if raised else []
+    rules: list[SideConstraint] = []
+    for rule in problem.constraints:
+        if any(np.dot(row, design) > limit for row, limit in rule.rows(cordon)):
+            used = sum(v * design[cordon.position(k)] for k, v in rule.coefficients.items())
+            over = rule.at_most is not None and used > rule.at_most
+            amount = _rounded(used, 12, ROUND_CEILING if over else ROUND_FLOOR)
+            rule = replace(rule, at_most=amount) if over else replace(rule, at_least=amount)
+            side = "" if None in (rule.at_most, rule.at_least) else " most" if over else " least"
+            changes.append(f"{rule.name} at{side} {amount:.12g}")
+        rules.append(rule)
+    objective = problem.objective
+    if cordon.steps(design) > objective.budget_steps(cordon):
+        objective = replace(objective, budget=_rounded(cordon.cost(design) * (1 + 4e-13), 12))
+        changes.append(f"a budget of {objective.budget:.12g}")
+    return replace(problem, cordon=cordon, constraints=tuple(rules), objective=objective), changes
 
 
 def _unlimited_design(problem: Problem, record: Record) -> Design | None:
-    """A feasible design once greatest counts and side constraints are set aside."""
+    """A feasible design once greatest counts, side constraints and the budget are set aside."""
     cordon = problem.required_cordon.with_values(max_checkpoints=MAX_CHECKPOINTS)
-    evaluator = Evaluator(Problem(problem.network, problem.demand, cordon), record=record)
-    inflows = evaluator.equilibrium(evaluator.precise.roads).flow[problem.entry_positions].tolist()
+    free = replace(problem, cordon=cordon, constraints=(), objective=Objective())
+    evaluator = Evaluator(free, record=record)
+    inflows = evaluator.inflows().max(axis=0).tolist()
     design = tuple(max(entry.min_checkpoints, 1) for entry in cordon)
     for _ in range(ROUNDS):
         design = tuple(map(max, design, cordon.least_counts(inflows)))
