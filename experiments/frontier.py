@@ -1,28 +1,27 @@
-"""The exact trade-off between cost and longest wait.
+"""The exact trade-off between cost and waiting."""
 
-One wait limit for all links is lowered step by step. Each limit lies just below the longest wait of
-the last optimal design, and the last design at each cost is a point.
-"""
-
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
-from cordon.models.data.constraint import SideConstraint
+from cordon.experiments.trade_offs import (
+    RESOLUTION,
+    SHORTEST_WAIT,
+    Probe,
+    budget_probes,
+    wait_probes,
+)
+from cordon.models.data.objective import WAIT_SHARE
 from cordon.models.data.problem import Problem
-from cordon.models.standards import WAIT_TOLERANCE
+from cordon.models.standards import CLOSE_MINUTES, CLOSE_SHARE
 from cordon.questions.methods import Options
-from cordon.questions.result import Result
-from cordon.questions.solve import solve
-from cordon.solvers.judging.evaluator import Evaluator
-from cordon.solvers.judging.record import Record
+from cordon.support.errors import InputError
 from cordon.support.values import Design, number
 
-LONGEST_WAIT = 60.0  # minutes; where the frontier starts
-SHORTEST_WAIT = 1e-3  # minutes; where it ends
-RESOLUTION = 2 * WAIT_TOLERANCE  # minutes; waits that differ by less count as equal
+LONGEST_WAIT = 60.0  # minutes; where the frontier ends
 
 
 class Point(NamedTuple):
@@ -32,13 +31,34 @@ class Point(NamedTuple):
     proved: bool
 
 
+class TotalWaitPoint(NamedTuple):
+    cost: float
+    max_wait: float
+    design: Design
+    proved: bool
+    total_wait: float
+
+
+def wait_of(point: Point | TotalWaitPoint) -> float:
+    """The wait that is traded against cost."""
+    return point.total_wait if isinstance(point, TotalWaitPoint) else point.max_wait
+
+
+def in_words(point: Point | TotalWaitPoint) -> str:
+    if isinstance(point, TotalWaitPoint):
+        return (
+            f"cost {amount(point.cost)} buys a total wait of {point.total_wait:,.6g} veh·h an hour"
+        )
+    return f"cost {amount(point.cost)} buys a longest wait of {point.max_wait:.4f} min"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Frontier(Summary):
     """`complete` says that no point is missing; `stopped`, what ended the search early."""
 
     kind = "frontier"
     problem: Problem
-    points: tuple[Point, ...]
+    points: tuple[Point | TotalWaitPoint, ...]
     budget: float | None
     longest_wait: float
     complete: bool
@@ -48,21 +68,37 @@ class Frontier(Summary):
         name = self.problem.name
         if not self.points:
             within = "" if self.budget is None else f" within a budget of {amount(self.budget)}"
+            if self.problem.objective.is_total_wait:
+                found = "is" if self.complete else "was found that is"
+                return f"{name}: no design{within} {found} feasible."
             found = "keeps" if self.complete else "was found that keeps"
             return f"{name}: no design{within} {found} every wait below {self.longest_wait:g} min."
         ends = dict.fromkeys([self.points[0], self.points[-1]])
-        buys = (f"cost {amount(p.cost)} buys a longest wait of {p.max_wait:.4f} min" for p in ends)
-        return f"{name}: {', and '.join(buys)}."
+        return f"{name}: {', and '.join(map(in_words, ends))}."
+
+    @property
+    def tolerance(self) -> dict[str, float]:
+        """A proved point's wait is its cost's least, to within `share` of it and `minutes`."""
+        if self.problem.objective.is_total_wait:
+            return {"share": WAIT_SHARE, "minutes": 0.0}
+        return {"share": CLOSE_SHARE, "minutes": CLOSE_MINUTES}
 
     def tables(self) -> list[Table]:
         return [Table("", self.datasets()["points"])]
 
     def remarks(self) -> list[str]:
         stopped = [f"Stopped early by the {self.stopped}."] if self.stopped else []
-        return [*stopped, *([] if self.complete else ["Better points than these may exist."])]
+        share, minutes = self.tolerance.values()
+        margin = f"{100 * share:g}%" + (f" plus {minutes:g} min" if minutes else "")
+        proof = f"What is proved about waits is proved to within {margin}."
+        return [
+            *stopped,
+            proof,
+            *([] if self.complete else ["Better points than these may exist."]),
+        ]
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("budget", "longest_wait", "complete", "stopped")
+        keys = ("budget", "longest_wait", "complete", "stopped", "tolerance")
         return {"points": self.datasets()["points"]} | {key: getattr(self, key) for key in keys}
 
     def datasets(self) -> dict[str, Sequence[Row]]:
@@ -74,57 +110,59 @@ def frontier(
     budget: float | None = None,
     longest_wait: float | None = None,
     options: Options | None = None,
-    on_point: Callable[[Point], None] | None = None,
+    on_point: Callable[[Point | TotalWaitPoint], None] | None = None,
 ) -> Frontier:
-    cordon, given, options = problem.required_cordon, problem, options or Options()
+    """Against total wait if the problem minimises that, and otherwise against the longest wait."""
+    cordon, objective, options = problem.required_cordon, problem.objective, options or Options()
+    if callable(objective.minimise):
+        raise InputError(
+            "A frontier trades cost against a wait, and cannot take a Python function."
+        )
+    if objective.is_total_wait and longest_wait is not None:
+        raise InputError(
+            "A frontier of total wait keeps the scenario's limits. Set cordon.max_wait."
+        )
     if longest_wait is None:
         longest_wait = max(LONGEST_WAIT, *(entry.max_wait or 0.0 for entry in cordon))
-    limit = number(longest_wait, "The longest wait", positive=True)
-    costs = {entry.link: entry.cost for entry in cordon}
-    if budget is not None and number(budget, "The budget") >= 0 and any(costs.values()):
-        problem = problem.with_constraints(SideConstraint(costs, at_most=budget, name="the budget"))
-    clock = Record(options.time_limit)
-    points: list[Point] = []
-
-    def at(wait: float, method: str, least_cost: float = 0.0) -> Result:
-        def prime(evaluator: Evaluator) -> None:
-            evaluator.record.raise_bound(least_cost)
-            # Each limit lies a hair below a known design's wait, where only computed waits decide.
-            evaluator.sound_rejections.add("close")
-
-        left = options.time_limit and max(clock.time_limit - clock.seconds, 1e-3)
-        limited = problem.with_cordon(cordon.with_values(max_wait=wait))
-        return solve(limited, replace(options, method=method, time_limit=left), prime=prime)
-
-    # For one budget, the points on the way are of no interest, so a heuristic skips most of them.
-    trial, least_cost = limit, 0.0
-    while budget is not None and trial > SHORTEST_WAIT:
-        quick = at(trial, "local-search")
-        if quick.design is None or quick.cost is None or quick.max_wait is None:
-            break
-        points = [Point(quick.cost, quick.max_wait, quick.design, False)]
-        limit, trial = max(quick.max_wait + RESOLUTION, SHORTEST_WAIT), quick.max_wait / 2
-        if quick.stopped == "interrupt":
-            return Frontier(given, tuple(points), budget, longest_wait, False, quick.stopped)
-    complete = True
-    while True:
-        result = at(limit, "exact", least_cost)
-        complete &= result.status in ("optimal", "infeasible") and not result.stopped
-        # A point is proved once it is known that its cost buys no shorter wait.
-        if points and complete and (result.cost is None or result.cost > points[-1].cost):
-            points[-1] = points[-1]._replace(proved=True)
-        if result.design is None or result.cost is None or result.max_wait is None:
-            break
-        point = Point(result.cost, result.max_wait, result.design, False)
-        if complete or not any(p.max_wait <= point.max_wait for p in points):
-            points = [p for p in points if p.cost < point.cost and p.max_wait > point.max_wait]
-            points.append(point)
-        if on_point:
+    longest_wait = number(longest_wait, "The longest wait", positive=True)
+    limited = (
+        problem if budget is None else replace(problem, objective=replace(objective, budget=budget))
+    )
+    if objective.is_total_wait:
+        search = budget_probes(limited, budget is not None, options)
+    else:
+        search = wait_probes(limited, longest_wait, budget is not None, options)
+    probes = []
+    for probe in search:
+        probes.append(probe)
+        if on_point and (point := _point(probe, [])):
             on_point(point)
-        limit, least_cost = point.max_wait - RESOLUTION, result.lower_bound or 0.0
-        if result.stopped or limit < SHORTEST_WAIT:
-            points[-1] = points[-1]._replace(proved=complete)
-            break
-    if budget is not None:
-        points = [point._replace(proved=complete) for point in points[-1:]]
-    return Frontier(given, tuple(points), budget, longest_wait, complete, result.stopped)
+    found = sorted(filter(None, (_point(p, probes) for p in probes)), key=_order)
+    points: list[Point | TotalWaitPoint] = []
+    for point in found:
+        if not points or (point.cost > points[-1].cost and wait_of(point) < wait_of(points[-1])):
+            points.append(point)
+    stopped = probes[-1].result.stopped
+    complete = not stopped and all(p.settled for p in probes if p.limit > -math.inf)
+    points = points if budget is None else points[-1:]
+    shown = objective.budget if budget is None else budget
+    return Frontier(problem, tuple(points), shown, longest_wait, complete, stopped)
+
+
+def _order(point: Point | TotalWaitPoint) -> tuple[float, float, bool]:
+    return point.cost, wait_of(point), not point.proved
+
+
+def _point(probe: Probe, probes: Sequence[Probe]) -> Point | TotalWaitPoint | None:
+    """It is proved once nothing cheaper waits as little, and its cost buys no shorter wait."""
+    result = probe.result
+    if result.design is None or result.cost is None or result.max_wait is None:
+        return None
+    cost, wait = result.cost, result.max_wait
+    if result.problem.objective.is_total_wait:
+        return TotalWaitPoint(cost, wait, result.design, probe.settled, result.objective or 0.0)
+    cheapest = any(p.limit >= wait - RESOLUTION and p.bound >= cost for p in probes)
+    shortest = any(p.limit >= wait - 1.5 * RESOLUTION and p.bound > cost for p in probes)
+    return Point(
+        cost, wait, result.design, cheapest and (shortest or wait - RESOLUTION < SHORTEST_WAIT)
+    )

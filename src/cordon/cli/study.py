@@ -14,12 +14,12 @@ from cordon.cli.console import prepare, present, progress_line
 from cordon.support.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from cordon.experiments.runner import Workers
+    from cordon.support.crew import Workers
 
 
 @contextmanager
 def _workers(count: int | None, scheduler: str | None, out: Path | None) -> Iterator[Workers]:
-    from cordon.experiments.runner import Workers
+    from cordon.support.crew import Workers
 
     with progress_line() as show:
         yield Workers(count, scheduler, out, lambda done, total: show(f"{done} of {total} runs"))
@@ -114,15 +114,15 @@ def frontier(
     scenario: o.Scenario,
     budget: Annotated[float | None, typer.Option(help="Give only the point for this cost.")] = None,
     longest_wait: Annotated[
-        float | None, typer.Option(metavar="MINUTES", help="Start here, and not at an hour.")
+        float | None, typer.Option(metavar="MINUTES", help="End here, and not at an hour.")
     ] = None,
     time_limit: o.TimeLimit = None,
     settings: o.Set = None,
     as_json: o.Json = False,
     out: o.Out = None,
 ) -> None:
-    """Give the exact trade-off between cost and longest wait."""
-    from cordon.experiments.frontier import frontier
+    """Give the exact trade-off between cost and longest wait, or total wait if minimised."""
+    from cordon.experiments.frontier import frontier, in_words
     from cordon.questions.methods import Options
 
     options, problem = Options(time_limit=time_limit), prepare(scenario, settings, out)
@@ -132,7 +132,7 @@ def frontier(
             budget,
             longest_wait,
             options,
-            lambda point: show(f"cost {point.cost:g} buys {point.max_wait:.4f} min"),
+            lambda point: show(in_words(point)),
         )
     present(result, as_json, out, result.stopped)
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from cordon.experiments.compare import Comparison
-from cordon.experiments.frontier import Frontier
+from cordon.experiments.frontier import Frontier, wait_of
 from cordon.models.data.problem import Problem
 from cordon.questions.result import Result
 from cordon.report.style import (
@@ -104,13 +104,14 @@ def _against_work(ax: Axes, problem: Problem) -> None:
 def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
     """The shortest longest wait that each cost buys."""
     ax, points = axes(ax), frontier.points
-    costs, waits = [point.cost for point in points], [point.max_wait for point in points]
+    costs, waits = [point.cost for point in points], [wait_of(point) for point in points]
     ax.step(costs, waits, where="post", color=BLUE)
     for proved, face, name in ((True, BLUE, "proved"), (False, "white", "not proved")):
-        if chosen := [point[:2] for point in points if point.proved == proved]:
+        if chosen := [(p.cost, wait_of(p)) for p in points if p.proved == proved]:
             ax.plot(*zip(*chosen, strict=True), "o", color=BLUE, markerfacecolor=face, label=name)
     limits = {entry.max_wait for entry in frontier.problem.required_cordon}
-    if len(limits) == 1 and (limit := limits.pop()):
+    total = frontier.problem.objective.is_total_wait
+    if not total and len(limits) == 1 and (limit := limits.pop()):
         ax.axhline(limit, color=INK, linestyle="--", linewidth=1, label="scenario's limit")
     if waits and 0 < 30 * min(waits) < max(waits):
         ax.set_yscale("log")
@@ -118,7 +119,9 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     else:
         ax.set_ylim(bottom=0)
-    ax.set(xlabel="cost", ylabel="longest wait (min)")
+    ax.set(
+        xlabel="cost", ylabel=objective_label(frontier.problem) if total else "longest wait (min)"
+    )
     whole_ticks(ax.xaxis)
     legend_above(ax)
     return ax

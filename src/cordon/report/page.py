@@ -63,7 +63,7 @@ def _pictures(result: Summary) -> Iterator[Picture]:
     if isinstance(result, Comparison):
         yield _picture(report.plot_runs, result, "Each run's best so far. A marker is its end.")
     if isinstance(result, Frontier) and result.points:
-        yield _picture(report.plot_frontier, result, "The shortest longest wait for each cost.")
+        yield _picture(report.plot_frontier, result, "The least wait that each cost buys.")
     if isinstance(result, Sweep):
         rows = len(result.runs) // len(list(result.vary.values())[-1])
         marks = {"feasible": "* not proved", "infeasible": "× infeasible", "unknown": "? unknown"}
