@@ -24,7 +24,7 @@ BRANCHES = 3  # links that may gain, and links that may give, in one move
 
 
 def local_search(evaluator: Evaluator) -> None:
-    if (start := _first_design(evaluator)) is None:
+    if (start := first_design(evaluator)) is None:
         return
     if evaluator.best is None and not _improve(evaluator, start):
         most = [entry.max_checkpoints for entry in evaluator.cordon]
@@ -49,7 +49,7 @@ def _descend(evaluator: Evaluator, start: Verdict) -> bool:
     return False
 
 
-def _first_design(evaluator: Evaluator) -> Verdict | None:
+def first_design(evaluator: Evaluator) -> Verdict | None:
     """Staff the inflows under a toll, and add checkpoints wherever the equilibrium needs more."""
     problem, cordon = evaluator.problem, evaluator.cordon
     tolls = np.array([entry.usual_wait for entry in cordon])
