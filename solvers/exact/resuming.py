@@ -1,0 +1,44 @@
+"""The state of a proof as plain data, and back. Cuts are not kept: they are soon made again."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from cordon.solvers.exact.levels import Levels
+from cordon.solvers.exact.ranges import contenders
+from cordon.solvers.exact.tree import Box
+from cordon.solvers.judging.evaluator import Evaluator
+
+DOUBTS = ("cheapest_doubt", "least_judged")
+
+
+def state_of(
+    evaluator: Evaluator, levels: Levels, level: Fraction | float, boxes: Iterable[Box]
+) -> dict[str, Any]:
+    """Every design up to `level` that is not in `boxes` has been judged or ruled out."""
+    record = evaluator.record
+    return {
+        "bound": str(levels.bound),
+        "level": str(min(level, levels.top)),
+        "boxes": list(boxes),
+        "designs": [verdict.design for verdict in contenders(evaluator)],
+        "nodes": record.nodes,
+        "evaluations": record.evaluations,
+    } | {name: str(getattr(record, name)) for name in DOUBTS}
+
+
+def restore(
+    state: dict[str, Any], evaluator: Evaluator, levels: Levels
+) -> tuple[Fraction | float, list[Box]]:
+    """The level that was being searched, and its boxes."""
+    record = evaluator.record
+    for name in DOUBTS:
+        setattr(record, name, min(getattr(record, name), float(state[name])))
+    record.nodes += state["nodes"]
+    record.evaluations += state["evaluations"]
+    for design in state["designs"]:
+        evaluator(design)
+    levels.bound = max(levels.bound, Fraction(state["bound"]))
+    level = math.inf if state["level"] == "inf" else Fraction(state["level"])
+    return level, [Box(tuple(low), tuple(high)) for low, high in state["boxes"]]

@@ -1,0 +1,61 @@
+"""An unfinished proof, kept so that it can go on where it was."""
+
+import hashlib
+import json
+import os
+import time
+from typing import Any
+
+from cordon.storage.disk import usable_folder, write_atomically
+from cordon.storage.saved import FORMAT_VERSION, read_result, versions
+from cordon.support.errors import InputError
+
+INTERVAL = 2.0  # seconds between two writes
+
+
+class ProofStore:
+    """One file, named by a hash of the `inputs`. It is written only once a proof takes a while."""
+
+    def __init__(self, folder: str | os.PathLike[str], inputs: dict[str, Any]) -> None:
+        self._inputs, self._written = inputs, time.monotonic()
+        self.path = usable_folder(folder) / "proofs" / f"{_digest(inputs)[:32]}.json"
+        self._unwritten: dict[str, Any] | None = None
+
+    def get(self) -> tuple[dict[str, Any], str] | None:
+        """The saved state, and the release that saved it.
+
+        A false bound would give a false proof, so a file that was changed since is refused.
+        """
+        if not self.path.exists():
+            return None
+        try:
+            saved = read_result(self.path)
+            if saved["checksum"] == _digest([self._inputs, saved["state"]]):
+                return saved["state"], saved["versions"]["cordon-sanitaire"]
+            cause = f"{self.path} was changed after it was saved."
+        except (KeyError, TypeError):
+            cause = f"{self.path} is not a saved proof."
+        except InputError as error:
+            cause = str(error)
+        raise InputError(f"{cause} Delete it to start the proof again.")
+
+    def offer(self, state: dict[str, Any]) -> None:
+        self._unwritten = state
+        if time.monotonic() - self._written > INTERVAL:
+            self.flush()
+
+    def flush(self) -> None:
+        if (state := self._unwritten) is not None:
+            saved = {"format_version": FORMAT_VERSION, "kind": "proof", "inputs": self._inputs}
+            saved |= {"versions": versions(), "checksum": _digest([self._inputs, state])}
+            usable_folder(self.path.parent)
+            write_atomically({self.path: json.dumps(saved | {"state": state}).encode()})
+        self._unwritten, self._written = None, time.monotonic()
+
+    def finish(self) -> None:
+        self._unwritten = None
+        self.path.unlink(missing_ok=True)
+
+
+def _digest(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
