@@ -23,7 +23,9 @@ class Model(Protocol):
 def design_model(problem: Problem, name: str, by_link: bool = False) -> Model:
     """`ENTRIES` holds the entry links' ids if `by_link`, and otherwise their positions."""
     cordon = problem.required_cordon
-    entries = dict(zip(cordon.links if by_link else range(len(cordon)), cordon, strict=True))
+    # Pyomo would take an id that is a tuple for several indices.
+    ids = (str(link) if isinstance(link, tuple) else link for link in cordon.links)
+    entries = dict(zip(ids if by_link else range(len(cordon)), cordon, strict=True))
     matrix, limits = problem.side_rows
     m: Model = pyo.ConcreteModel(name)
     m.ENTRIES = pyo.Set(initialize=list(entries), doc="the entry links")

@@ -6,12 +6,13 @@ With c checkpoints, a link that meets its standards lies on the curve
 
 The price is convex in λ, so a stretch of the curve lies in the triangle of its two ends and the
 point where their tangents meet. A mean of the three corners overstates λ p by their covariance,
-which is at most Δλ Δp / 4; each corner's revenue is lowered by that much. Flows are in veh/min.
+which is at most Δλ Δp / 4; each corner's revenue is lowered by that much. The mean queue λ W is
+convex in λ, so its tangent in the middle of a stretch lies below it. Flows are in veh/min.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import chain, repeat
+from itertools import chain, product, repeat
 
 import numpy as np
 
@@ -21,17 +22,23 @@ from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR, wait_and_slope, wait_factor
 from cordon.support.values import Floats, Ints
 
+COUNT, INFLOW, PRICE, REVENUE, QUEUE = range(5)  # the values of a point
+VALUES = 5
 # From one stretch to the next, the spare capacity grows by these factors. Cheap designs have waits
 # near the limit, so the stretches are shortest there.
 GROWTH = (1.15, 1.3, 1.5, 1.7)
 LATER_GROWTH = 2.0
+FINE_GROWTH = 1.25  # throughout, where the queues themselves are the objective
 LEAST_STRETCHES = 4
 NEGLIGIBLE = 1e-8
 
 
 @dataclass(frozen=True)
 class Curves:
-    """The points of all links and counts. Stretch s has the corners `first[s]` + 0, 1 and 2."""
+    """The points of all links and counts. Stretch s has the corners `first[s]` + 0, 1 and 2.
+
+    `entry` is the link's position in the cordon. With periods, each has its own curves.
+    """
 
     entry: Ints
     count: Ints
@@ -39,6 +46,13 @@ class Curves:
     price: Floats
     revenue: Floats
     first: Ints
+    queue: Floats
+    period: Ints
+
+    @property
+    def values(self) -> Floats:
+        """One row for each point: its COUNT, INFLOW, PRICE, REVENUE and QUEUE."""
+        return np.column_stack([self.count, self.inflow, self.price, self.revenue, self.queue])
 
 
 def priced_growth(network: Network, positions: Ints) -> Floats:
@@ -58,33 +72,39 @@ def enclose(
 ) -> Curves:
     """The curves of the given `counts` of each entry link, up to its inflow in `reach`.
 
-    No route uses a link twice, so by default that is all trips. `check` may raise, to stop.
+    `reach` has one row for each period. No route uses a link twice, so by default it is all trips.
+    `check` may raise, to stop.
     """
-    network, positions = problem.network, problem.entry_positions
-    growths = priced_growth(network, positions)
-    reach = np.full(len(positions), problem.demand.trips.sum()) if reach is None else reach
-    labels: list[tuple[int, int]] = []
+    network, positions, cordon = problem.network, problem.entry_positions, problem.required_cordon
+    growths, fine = priced_growth(network, positions), problem.objective.is_total_wait
+    labels: list[tuple[int, int, int]] = []
     first: list[int] = []
     blocks = []
-    for i, entry in enumerate(problem.required_cordon):
+    for (period, demand), (i, entry) in product(enumerate(problem.demands), enumerate(cordon)):
         bpr = (growths[i], network.capacity[positions[i]], network.beta[positions[i]])
+        most = float(demand.trips.sum() if reach is None else reach[period, i])
         for count in counts[i]:
             check()
-            block = _corners(entry, count, bpr, reach[i]) if count else np.zeros((3, 3))
+            block = np.zeros((3, 4))
+            if count:
+                ends = _grid(entry, count, most, fine)
+                block = _corners(entry, count, bpr, ends)
+                block[:, 3] = _least_queues(entry, count, block[:, 0]) if fine else 0.0
             first += range(len(labels), len(labels) + len(block) - 1, 2)
-            labels += [(i, count)] * len(block)
+            labels += [(period, i, count)] * len(block)
             blocks.append(block)
-    inflow, price, revenue = np.vstack(blocks).T
-    entries, point_counts = np.array(labels).T
-    scaled = (inflow / MINUTES_PER_HOUR, price, revenue / MINUTES_PER_HOUR)
+    scaled = np.vstack(blocks) / [MINUTES_PER_HOUR, 1.0, MINUTES_PER_HOUR, MINUTES_PER_HOUR]
+    periods, entries, point_counts = np.array(labels).T
     # Solvers drop tiny coefficients. The cuts' margins allow for dropping them here instead.
-    inflow, price, revenue = (np.where(abs(v) < NEGLIGIBLE, 0.0, v) for v in scaled)
-    return Curves(entries, point_counts, inflow, price, revenue, np.array(first))
+    inflow, price, revenue, queue = np.where(abs(scaled) < NEGLIGIBLE, 0.0, scaled).T
+    queue = np.where((scaled[:, 3] < 0) & (queue == 0), -NEGLIGIBLE, queue)
+    return Curves(entries, point_counts, inflow, price, revenue, np.array(first), queue, periods)
 
 
-def _corners(entry: EntryLink, count: int, bpr: tuple[float, float, float], most: float) -> Floats:
-    """Rows of inflow, price and revenue: an end, an apex, an end, an apex, and so on."""
-    inflow = _grid(entry, count, most)
+def _corners(
+    entry: EntryLink, count: int, bpr: tuple[float, float, float], inflow: Floats
+) -> Floats:
+    """Rows of inflow, price, revenue and room for the queue: an end, an apex, an end, and so on."""
     exponential = np.array([wait_and_slope(flow, count, entry.service_rate) for flow in inflow])
     price, slope = wait_factor(entry.service_cv) * exponential.T
     growth, capacity, power = bpr
@@ -95,7 +115,7 @@ def _corners(entry: EntryLink, count: int, bpr: tuple[float, float, float], most
     reach = np.clip((slope[1:] * width - rise) / np.where(turn > 0, turn, np.inf), 0.0, width)
     # Should rounding misplace the apex, the lower of the two tangents still encloses the curve.
     apex = np.minimum(price[:-1] + slope[:-1] * reach, price[1:] - slope[1:] * (width - reach))
-    corners = np.empty((2 * len(inflow) - 1, 3))
+    corners = np.empty((2 * len(inflow) - 1, 4))
     corners[::2, 0], corners[1::2, 0] = inflow, inflow[:-1] + reach
     corners[::2, 1], corners[1::2, 1] = price, np.maximum(apex, price[:-1])
     covariance = width * rise / 4
@@ -105,11 +125,23 @@ def _corners(entry: EntryLink, count: int, bpr: tuple[float, float, float], most
     return corners
 
 
-def _grid(entry: EntryLink, count: int, most: float) -> Floats:
+def _least_queues(entry: EntryLink, count: int, corners: Floats) -> Floats:
+    """At each corner's inflow, the lowest of its stretches' tangents to λ W."""
+    middle = (corners[:-2:2] + corners[2::2]) / 2
+    exponential = np.array([wait_and_slope(flow, count, entry.service_rate) for flow in middle])
+    wait, slope = wait_factor(entry.service_cv) * exponential.T
+    least = np.full(len(corners), np.inf)
+    for own in (slice(0, -2, 2), slice(1, -1, 2), slice(2, None, 2)):
+        tangent = middle * wait + (wait + middle * slope) * (corners[own] - middle)
+        least[own] = np.minimum(least[own], tangent)
+    return least
+
+
+def _grid(entry: EntryLink, count: int, most: float, fine: bool) -> Floats:
     """Inflows in veh/h, rising from 0."""
     service, top = entry.service(count), min(entry.greatest_inflow(count), most)
     grid = [top]
-    for growth in chain(GROWTH, repeat(LATER_GROWTH)):
+    for growth in repeat(FINE_GROWTH) if fine else chain(GROWTH, repeat(LATER_GROWTH)):
         lower = max(service - growth * (service - grid[-1]), grid[-1] - top / LEAST_STRETCHES)
         if not 0.1 * top < lower < grid[-1]:
             break

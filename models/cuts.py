@@ -1,51 +1,72 @@
 """The inequalities that every feasible design obeys, each learnt from one computation.
 
-A cut is linear in the *totals*: each link's count c, inflow λ, price p and revenue g, then the
-objective ψ of the roads and the priced objective φ. Flows are in veh/min.
+A cut speaks of one period. It is linear in one of the entry links' totals (counts c, inflows λ or
+prices p), and in the objective ψ of the roads or the priced objective φ. Flows are in veh/min.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cordon.support.values import Floats
+from cordon.models.curves import COUNT, INFLOW, PRICE
+from cordon.support.values import Bools, Floats
 
-COUNT, INFLOW, PRICE, REVENUE = range(4)
 # Each cut is loosened by this share of its terms, far more than rounding and solvers can err by.
 MARGIN = 1e-9
 TINY = 1e-7
 
 
+class Shape(NamedTuple):
+    """Which total a kind of cut weighs, and its coefficients of ψ and φ."""
+
+    total: int
+    road: int = 0
+    priced: int = 0
+
+
+Kind = Literal["primal", "dual", "crossing", "opening"]
+SHAPES: dict[Kind, Shape] = {
+    "primal": Shape(INFLOW, road=-1),
+    "dual": Shape(PRICE, priced=1),
+    "crossing": Shape(INFLOW),
+    "opening": Shape(COUNT),
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """Σ `links` × (c, λ, p, g) − ψ ≤ `limit` if primal, … + φ if dual, and neither otherwise."""
+    """`weights` · total + road × ψ + priced × φ ≤ `limit`, by the shape of its kind."""
 
-    kind: Literal["primal", "dual", "crossing"]
-    links: Floats  # one row for each of COUNT, INFLOW, PRICE and REVENUE
+    kind: Kind
+    weights: Floats  # by entry link; none is positive
     limit: float
+    period: int = 0
 
 
-def primal_cut(objective: float, inflow: Floats, price: Floats, excess: float) -> Cut:
+def primal_cut(objective: float, inflow: Floats, price: Floats, excess: float, period: int) -> Cut:
     """ψ ≥ Z^k − p^k·(λ − λ^k) − ε^k: at the prices p^k, no flow beats their equilibrium."""
     revenue = float(price @ inflow)
-    return _cut("primal", INFLOW, price, excess - objective - revenue, abs(objective) + revenue)
+    return _cut("primal", price, excess - objective - revenue, abs(objective) + revenue, period)
 
 
-def dual_cut(objective: float, inflow: Floats, price: Floats, rounding: float) -> Cut:
+def dual_cut(objective: float, inflow: Floats, price: Floats, rounding: float, period: int) -> Cut:
     """φ ≤ Z^k + p·λ^k: at a design's own prices p, its equilibrium beats the flow k."""
-    return _cut("dual", PRICE, inflow, objective + rounding, abs(objective) + float(price @ inflow))
+    size = abs(objective) + float(price @ inflow)
+    return _cut("dual", inflow, objective + rounding, size, period)
 
 
-def crossing_cut(weights: Floats, least: float) -> Cut:
-    """π·λ ≥ D(π): the traffic that has no way round must pass."""
-    return _cut("crossing", INFLOW, weights, -least, least)
+def crossing_cut(weights: Floats, least: float, period: int) -> Cut:
+    """π·λ ≥ `least`: traffic that has no way round, or that no allowed wait deters, must pass."""
+    return _cut("crossing", weights, -least, abs(least), period)
 
 
-def _cut(
-    kind: Literal["primal", "dual", "crossing"], row: int, values: Floats, limit: float, size: float
-) -> Cut:
+def opening_cut(links: Bools) -> Cut:
+    """Σ c ≥ 1 over `links`: with all of them closed, some trips have no route."""
+    return Cut("opening", -links.astype(float), -1.0)
+
+
+def _cut(kind: Kind, values: Floats, limit: float, size: float, period: int) -> Cut:
     # Inflows and prices are not negative, so raising a tiny coefficient only loosens the cut.
-    links = np.zeros((4, len(values)))
-    links[row] = -np.where(values > 0, np.maximum(values, TINY), 0.0)
-    return Cut(kind, links, limit + MARGIN * size + TINY * (1 + float(values.sum())))
+    weights = -np.where(values > 0, np.maximum(values, TINY), 0.0)
+    return Cut(kind, weights, limit + MARGIN * size + TINY * (1 + float(values.sum())), period)

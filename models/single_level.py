@@ -1,7 +1,7 @@
 """The bilevel problem as one mixed-integer linear program. docs/mathematics.md derives it.
 
 Every feasible design is a solution, whatever the cuts, so the optimal value is a lower bound. Cuts
-raise it towards the optimum.
+raise it towards the optimum. A *site* is an entry link or, with periods, a link in one period.
 """
 
 from collections import defaultdict
@@ -12,97 +12,132 @@ import numpy as np
 import pyomo.environ as pyo
 
 from cordon.models.core import Model, design_model
-from cordon.models.curves import Curves
-from cordon.models.cuts import INFLOW, PRICE, Cut
+from cordon.models.curves import COUNT, INFLOW, PRICE, Curves
+from cordon.models.cuts import SHAPES, Cut
 from cordon.models.data.problem import Problem
 from cordon.support.values import Design
 
 
-def relaxed_model(problem: Problem, curves: Curves) -> Model:
+def totals_model(problem: Problem, by_link: bool = False) -> Model:
+    """All that ties the sites together. What each can do by itself is left to its curves."""
+    m = design_model(problem, "single_level", by_link)
+    names = list(problem.periods)
+    m.SITES = pyo.Set(initialize=[(i, t) for t in names for i in m.ENTRIES] or list(m.ENTRIES))
+    each_period = [names] if names else []
+    m.inflow = pyo.Var(m.SITES, doc="λ_i")
+    m.price = pyo.Var(m.SITES, doc="p_i: the wait and the link's own congestion delay")
+    m.revenue = pyo.Var(m.SITES, doc="g_i ≤ λ_i p_i")
+    m.road_objective = pyo.Var(*each_period, doc="ψ")
+    m.priced_objective = pyo.Var(*each_period, doc="φ")
+
+    @m.Constraint(*each_period, doc="the lower level: these prices bring about these inflows")
+    def strong_duality(m: Model, t: str | None = None) -> Any:
+        revenue = sum(m.revenue[i if t is None else (i, t)] for i in m.ENTRIES)
+        return m.road_objective[t] - m.priced_objective[t] + revenue <= 0
+
+    if problem.objective.is_total_wait:
+        m.queue = pyo.Var(m.SITES, doc="q_i ≤ λ_i W_i")
+        m.cost.deactivate()
+        m.total_wait = pyo.Objective(expr=sum(m.queue.values()) / len(problem.demands))
+    return m
+
+
+def relaxed_model(problem: Problem, curves: Curves, *, by_link: bool = False) -> Model:
     """The core, in which a link may still mix the points of different counts."""
-    m = design_model(problem, "single_level")
+    m = totals_model(problem, by_link)
     m.POINTS = pyo.Set(initialize=range(len(curves.entry)))
-    own = [np.flatnonzero(curves.entry == i).tolist() for i in m.ENTRIES]
     m.weight = pyo.Var(m.POINTS, bounds=(0, 1), doc="x_j")
-    m.inflow = pyo.Var(m.ENTRIES, doc="λ_i")
-    m.price = pyo.Var(m.ENTRIES, doc="p_i: the wait and the link's own congestion delay")
-    m.revenue = pyo.Var(m.ENTRIES, doc="g_i ≤ λ_i p_i")
-    m.road_objective = pyo.Var(doc="ψ")
-    m.priced_objective = pyo.Var(doc="φ")
+    number = curves.period * len(m.ENTRIES) + curves.entry
+    own = {site: np.flatnonzero(number == n).tolist() for n, site in enumerate(m.SITES)}
 
-    def mean(values: Any, i: int) -> Any:
-        return pyo.quicksum(float(values[j]) * m.weight[j] for j in own[i] if values[j])
+    def mean(values: Any, site: tuple[Any, ...]) -> Any:
+        points = own[site if problem.periods else site[0]]
+        return pyo.quicksum(float(values[j]) * m.weight[j] for j in points if values[j])
 
-    @m.Constraint(m.ENTRIES)
-    def one_state(m: Model, i: int) -> Any:
-        return pyo.quicksum(m.weight[j] for j in own[i]) == 1
+    @m.Constraint(m.SITES)
+    def one_state(m: Model, *site: Any) -> Any:
+        return mean(np.ones(len(number)), site) == 1
 
-    @m.Constraint(m.ENTRIES)
-    def count_of_state(m: Model, i: int) -> Any:
-        return m.checkpoints[i] == mean(curves.count, i)
+    @m.Constraint(m.SITES, doc="the same count in every period")
+    def count_of_state(m: Model, *site: Any) -> Any:
+        return m.checkpoints[site[0]] == mean(curves.count, site)
 
-    @m.Constraint(m.ENTRIES, doc="(10), (11): no point lies beyond Λ(c, T)")
-    def inflow_of_state(m: Model, i: int) -> Any:
-        return m.inflow[i] == mean(curves.inflow, i)
+    @m.Constraint(m.SITES, doc="(10), (11): no point lies beyond Λ(c)")
+    def inflow_of_state(m: Model, *site: Any) -> Any:
+        return m.inflow[site] == mean(curves.inflow, site)
 
-    @m.Constraint(m.ENTRIES, doc="(4), (18)")
-    def price_of_state(m: Model, i: int) -> Any:
-        return m.price[i] == mean(curves.price, i)
+    @m.Constraint(m.SITES, doc="(4), (18)")
+    def price_of_state(m: Model, *site: Any) -> Any:
+        return m.price[site] == mean(curves.price, site)
 
-    @m.Constraint(m.ENTRIES)
-    def revenue_of_state(m: Model, i: int) -> Any:
-        return m.revenue[i] == mean(curves.revenue, i)
+    @m.Constraint(m.SITES)
+    def revenue_of_state(m: Model, *site: Any) -> Any:
+        return m.revenue[site] == mean(curves.revenue, site)
 
-    @m.Constraint(doc="the lower level: these prices bring about these inflows")
-    def strong_duality(m: Model) -> Any:
-        return m.road_objective - m.priced_objective + sum(m.revenue.values()) <= 0
+    if problem.objective.is_total_wait:
+
+        @m.Constraint(m.SITES, doc="(1)")
+        def queue_of_state(m: Model, *site: Any) -> Any:
+            return m.queue[site] == mean(curves.queue, site)
 
     return m
 
 
 def single_level_model(
-    problem: Problem, curves: Curves, cuts: Sequence[Cut], excluded: Iterable[Design] = ()
+    problem: Problem,
+    curves: Curves,
+    cuts: Sequence[Cut],
+    excluded: Iterable[Design] = (),
+    *,
+    by_link: bool = False,
 ) -> Model:
     """The core with one count for each link, the `cuts`, and without the `excluded` designs."""
-    m = relaxed_model(problem, curves)
+    m = relaxed_model(problem, curves, by_link=by_link)
+    links = list(m.ENTRIES)
+    periods: list[str | None] = [*problem.periods] or [None]
     points = defaultdict(list)
-    for j, choice in enumerate(zip(curves.entry.tolist(), curves.count.tolist(), strict=True)):
-        points[choice].append(j)
-    m.CHOICES = pyo.Set(initialize=list(points))
+    labels = zip(curves.entry.tolist(), curves.count.tolist(), curves.period.tolist(), strict=True)
+    for j, (i, k, t) in enumerate(labels):
+        points[(links[i], k) if periods[t] is None else (links[i], k, periods[t])].append(j)
+    m.CHOICES = pyo.Set(initialize=list(dict.fromkeys(state[:2] for state in points)))
     m.exactly = pyo.Var(m.CHOICES, domain=pyo.Binary, doc="1 if c_i = k")
-    others = [design for design in excluded if all(pair in points for pair in enumerate(design))]
-    ceiling = priced_objective_ceiling(curves, cuts)
+    others = [list(zip(links, design, strict=True)) for design in excluded]
+    others = [pairs for pairs in others if all(pair in m.CHOICES for pair in pairs)]
+    ceilings = [priced_objective_ceiling(curves, cuts, t) for t in range(len(periods))]
 
-    @m.Constraint(m.CHOICES)
-    def one_count(m: Model, i: int, k: int) -> Any:
-        return pyo.quicksum(m.weight[j] for j in points[i, k]) == m.exactly[i, k]
+    @m.Constraint(list(points))
+    def one_count(m: Model, *state: Any) -> Any:
+        return pyo.quicksum(m.weight[j] for j in points[state]) == m.exactly[state[:2]]
 
     @m.Constraint(range(len(cuts)), doc="see cordon.models.cuts")
     def cut(m: Model, index: int) -> Any:
         this = cuts[index]
-        on_inflow, on_price = this.links[INFLOW].tolist(), this.links[PRICE].tolist()
-        total = sum(on_inflow[i] * m.inflow[i] + on_price[i] * m.price[i] for i in m.ENTRIES)
-        if this.kind == "primal":
-            return total - m.road_objective <= this.limit
-        if this.kind == "dual":
-            closed = sum(m.exactly[i, 0] for i in m.ENTRIES if on_price[i] and (i, 0) in points)
-            lift = max(ceiling - this.limit, 1.0)
-            return total + m.priced_objective <= this.limit + lift * closed
-        return total <= this.limit
+        shape, t = SHAPES[this.kind], periods[this.period]
+        weights = {i: w for i, w in zip(links, this.weights.tolist(), strict=True) if w}
+        total = {COUNT: m.checkpoints, INFLOW: m.inflow, PRICE: m.price}[shape.total]
+        in_period = t is not None and shape.total != COUNT
+        left = sum(w * total[(i, t) if in_period else i] for i, w in weights.items())
+        if shape.priced:
+            closed = sum(m.exactly[i, 0] for i in weights if (i, 0) in m.CHOICES)
+            lift = max(ceilings[this.period] - this.limit, 1.0)
+            return left + m.priced_objective[t] <= this.limit + lift * closed
+        return (left - m.road_objective[t] if shape.road else left) <= this.limit
 
     @m.Constraint(range(len(others)), doc="a design that has been judged")
     def no_good(m: Model, index: int) -> Any:
-        return sum(m.exactly[pair] for pair in enumerate(others[index])) <= len(m.ENTRIES) - 1
+        return sum(m.exactly[pair] for pair in others[index]) <= len(links) - 1
 
     return m
 
 
-def priced_objective_ceiling(curves: Curves, cuts: Sequence[Cut]) -> float:
+def priced_objective_ceiling(curves: Curves, cuts: Sequence[Cut], period: int = 0) -> float:
     """A value that φ never needs to exceed. It lifts a dual cut out of the way of a closure.
 
     ψ need be no more than the highest primal cut, and each is highest at λ = 0. Then φ = ψ + Σ g
     meets strong duality, and no g exceeds its link's greatest revenue.
     """
-    highest = max((-cut.limit for cut in cuts if cut.kind == "primal"), default=0.0)
-    revenues = [curves.revenue[curves.entry == i].max() for i in np.unique(curves.entry)]
-    return highest + float(sum(revenues))
+    primal = (-cut.limit for cut in cuts if (cut.kind, cut.period) == ("primal", period))
+    revenue, entry = (values[curves.period == period] for values in (curves.revenue, curves.entry))
+    return max(primal, default=0.0) + float(
+        sum(revenue[entry == i].max() for i in np.unique(entry))
+    )

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import pyomo.environ as pyo
 
-from cordon.models.core import design_of
+from cordon.models.core import Model, design_of
 from cordon.models.single_level import single_level_model
-from cordon.solvers.exact.ranges import least_budget, open_budget, useful_curves
+from cordon.solvers.exact.ranges import cutoff, least_budget, open_budget, useful_curves
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop
@@ -39,27 +39,37 @@ def outer_approximation(
             raise SolverError(f"The model would have {len(curves.entry):,} points, too many.")
         cuts = [cut for cut in separator.cuts if abs(cut.limit) < LARGEST_CUT]
         model = single_level_model(problem, curves, cuts, judged)
-        if any(cordon.cost_steps):
-            scale = max(cordon.cost_steps)
-            spent = sum(
-                step / scale * model.checkpoints[i] for i, step in enumerate(cordon.cost_steps)
-            )
-            model.budget = pyo.Constraint(expr=spent <= (budget + 0.5) / scale + BOUND_TOLERANCE)
+        _cut_off(model, evaluator, ties)
         solution = solve_milp(model, solver, record.seconds_left)
         record.nodes += 1
         if solution.status == "infeasible":
             break
         if solution.bound is not None:
             safe = solution.bound - BOUND_TOLERANCE * (1 + abs(solution.bound))
-            steps = min(math.ceil(safe / cordon.cost_unit), budget + 1)
-            record.raise_bound(float(steps * cordon.cost_unit))
+            if problem.objective.is_cost:
+                steps = min(math.ceil(safe / cordon.cost_unit), budget + 1)
+                safe = float(steps * cordon.cost_unit)
+            record.raise_bound(safe)
         if solution.status == "time limit":
             raise Stop("time limit")
         judged.append(design := design_of(model))
         evaluator(design)  # its equilibrium gives two cuts, as do the next two
-        inflow, price = (
-            np.array([v.value for v in x.values()]) for x in (model.inflow, model.price)
+        inflows, prices = (
+            np.reshape([each.value for each in total.values()], (-1, len(cordon)))
+            for total in (model.inflow, model.price)
         )
-        separator.at_prices(price, closed=np.equal(design, 0))
-        separator.at_inflows(inflow, price, closed=np.equal(design, 0))
-    record.raise_bound(math.inf)
+        for period, (inflow, price) in enumerate(zip(inflows, prices, strict=True)):
+            separator.at_prices(price, np.equal(design, 0), period)
+            separator.at_inflows(inflow, price, np.equal(design, 0), period=period)
+    record.raise_bound(math.inf if problem.objective.is_cost else float(cutoff(evaluator, ties)))
+
+
+def _cut_off(model: Model, evaluator: Evaluator, ties: bool) -> None:
+    """Ask only for a design that would improve on the best, or tie with it."""
+    steps, top = evaluator.cordon.cost_steps, float(cutoff(evaluator, ties))
+    if not evaluator.problem.objective.is_cost and top < math.inf:
+        model.better = pyo.Constraint(expr=model.total_wait.expr <= top + BOUND_TOLERANCE * top)
+    elif evaluator.problem.objective.is_cost and any(steps):
+        spent = sum(step / max(steps) * model.checkpoints[i] for i, step in enumerate(steps))
+        most = (open_budget(evaluator, ties) + 0.5) / max(steps)
+        model.better = pyo.Constraint(expr=spent <= most + BOUND_TOLERANCE)

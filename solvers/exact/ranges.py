@@ -1,16 +1,21 @@
 """The counts and costs that the exact methods have to consider."""
 
 import math
+from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
 from cordon.models.curves import Curves, enclose
 from cordon.models.data.cordon import Cordon
 from cordon.models.data.entry import EntryLink
+from cordon.models.data.objective import WAIT_FLOOR
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import least_count
 from cordon.solvers.exact.reach import reach
 from cordon.solvers.judging.evaluator import Evaluator
+from cordon.solvers.judging.verdict import Verdict
+from cordon.support.values import Floats
 
 NO_WAIT = 1e-13  # minutes: below the rounding error of a trip's time
 
@@ -19,30 +24,41 @@ def useful_counts(problem: Problem, budget: float = math.inf, ties: bool = False
     """Each link's counts that fit a `budget` in cost units, without those that change nothing.
 
     Once a link could serve all trips with no wait, further checkpoints leave the equilibrium as it
-    is. They are kept only if a side constraint may ask for them, or they are free and `ties` count.
+    is. They are kept only if a side constraint may ask for them, or if they tie and `ties` count.
     """
     cordon = problem.required_cordon
-    spare = budget - least_budget(cordon)
+    spare = min(budget, problem.objective.budget_steps(cordon) * (1 + 1e-6)) - least_budget(cordon)
+    all_trips = max(float(demand.trips.sum()) for demand in problem.demands)
     ranges = []
     for i, (entry, cost) in enumerate(zip(cordon, cordon.cost_steps, strict=True)):
         most = entry.max_checkpoints
         if cost and spare < cost * most:
             most = min(most, entry.min_checkpoints + int(spare // cost))
-        if (cost or not ties) and (problem.side_rows[0][:, i] >= 0).all():
-            most = min(most, _ample(entry, float(problem.demand.trips.sum())))
+        if (not ties or (cost and problem.objective.is_cost)) and (
+            problem.side_rows[0][:, i] >= 0
+        ).all():
+            most = min(most, _ample(entry, all_trips))
         ranges.append(range(entry.min_checkpoints, max(most, entry.min_checkpoints) + 1))
     return ranges
 
 
 def useful_curves(evaluator: Evaluator, budget: float, ties: bool) -> Curves:
     """The curves of those counts, as far as traffic can reach."""
-    problem, check = evaluator.problem, evaluator.record.check
-    counts, longest = useful_counts(problem, budget, ties), np.zeros(len(evaluator.cordon))
+    problem = evaluator.problem
+    counts = useful_counts(problem, budget, ties)
+    longest = longest_waits(evaluator, counts)
+    most = np.array([reach(evaluator, longest, period) for period in range(len(problem.demands))])
+    return enclose(problem, counts, most, evaluator.record.check)
+
+
+def longest_waits(evaluator: Evaluator, counts: Sequence[range]) -> Floats:
+    """The longest that each link's standards allow, with any of its `counts`."""
+    longest = np.zeros(len(counts))
     for i, entry in enumerate(evaluator.cordon):
         for count in counts[i]:
-            check()
+            evaluator.record.check()
             longest[i] = max(longest[i], entry.longest_wait(count))
-    return enclose(problem, counts, reach(evaluator, longest), check)
+    return longest
 
 
 def _ample(entry: EntryLink, all_trips: float) -> int:
@@ -57,9 +73,28 @@ def _ample(entry: EntryLink, all_trips: float) -> int:
 def open_budget(evaluator: Evaluator, ties: bool) -> int:
     """The greatest cost, in cost units, at which a design would still be of interest."""
     cordon, best = evaluator.cordon, evaluator.best
-    if best is None:
+    if best is None or not evaluator.problem.objective.is_cost:
         return cordon.steps([counts[-1] for counts in useful_counts(evaluator.problem, ties=ties)])
     return cordon.steps(best.design) - (not ties)
+
+
+def cutoff(evaluator: Evaluator, ties: bool) -> Fraction | float:
+    """The greatest objective at which a design would still be of interest."""
+    objective, best = evaluator.problem.objective, evaluator.record.cost
+    if objective.is_cost:
+        return open_budget(evaluator, ties) * evaluator.cordon.cost_unit
+    if best is None:
+        return math.inf
+    return best + objective.tolerance(best) if ties else best - WAIT_FLOOR / 2
+
+
+def contenders(evaluator: Evaluator) -> list[Verdict]:
+    """The best design so far and those that tie with it, in order of rank."""
+    if (best := evaluator.record.cost) is None:
+        return []
+    most = best + evaluator.problem.objective.tolerance(best)
+    tied = (each for each in evaluator.verdicts.values() if each.feasible and each.rank[0] <= most)
+    return sorted(tied, key=lambda verdict: verdict.rank)
 
 
 def least_budget(cordon: Cordon) -> int:

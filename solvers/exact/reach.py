@@ -17,9 +17,9 @@ from cordon.support.values import Floats
 GAP = 1e-6  # the excess is allowed for, so this only has to be small
 
 
-def reach(evaluator: Evaluator, longest_waits: Floats) -> Floats:
+def reach(evaluator: Evaluator, longest_waits: Floats, period: int) -> Floats:
     """For each entry link, an inflow in veh/h that no feasible design exceeds."""
-    solver, links = evaluator.new_solver(), evaluator.problem.entry_positions
+    solver, links = evaluator.new_solver(period), evaluator.problem.entry_positions
     all_trips = float(solver.pairs.production.sum())
     closable = np.array([entry.min_checkpoints == 0 for entry in evaluator.cordon])
     free = detour = evaluator.equilibrium(solver.roads, GAP, solver)

@@ -1,12 +1,11 @@
 """Where cuts come from: every equilibrium that is solved, and the traffic that must cross."""
 
 import math
-from collections import defaultdict
 
 import numpy as np
 
 from cordon.models.curves import priced_growth
-from cordon.models.cuts import Cut, crossing_cut, dual_cut, primal_cut
+from cordon.models.cuts import Cut, crossing_cut, dual_cut, opening_cut, primal_cut
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.base import ROUNDING, Equilibrium, NoRouteError
 from cordon.solvers.equilibrium.costs import LinkCosts, road_integrals, with_tolls
@@ -16,7 +15,7 @@ from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.values import Bools, Floats
 
-SEED_TOLLS = (1.0, 0.0, 0.5, 1.5, 3.0, 10.0)  # times the wait limits
+SEED_TOLLS = (1.0, 0.0, 0.5, 1.5, 3.0, 10.0)  # times the usual waits
 WALL_POWER = 8.0
 HIGHEST_PRICE = 1e6  # minutes; a primal cut with more says little, and strains the LP
 # A cut is as good as exact if its excess is this share of what one checkpoint can deter.
@@ -24,7 +23,11 @@ CUT_ACCURACY = 0.03
 
 
 class Separator:
-    """Collects the two cuts of every converged equilibrium that the evaluator solves."""
+    """Collects the two cuts of every converged equilibrium that the evaluator solves.
+
+    Each period's reference is subtracted from Z, which would drown the cuts. Cuts that are used
+    together must share their `references`.
+    """
 
     def __init__(self, evaluator: Evaluator, cuts: list[Cut] | None = None) -> None:
         self.evaluator, self.solver = evaluator, evaluator.precise
@@ -33,55 +36,59 @@ class Separator:
         growth[self.links] -= priced_growth(evaluator.problem.network, self.links)
         self.roads = self.solver.roads._replace(growth=growth)  # without what the prices hold
         self.limits = np.array([entry.usual_wait for entry in evaluator.cordon])
+        self.rates = np.array([entry.service_rate for entry in evaluator.cordon])
         self.cuts = [] if cuts is None else cuts
-        self.reference: float | None = None  # subtracted from Z, which would drown the cuts
+        self.references: dict[int, float] = {}
         self.gap = 1e-8
         # Each kind of question has its own solver, because its answers resemble one another.
-        self._solvers: dict[str, PreciseSolver] = defaultdict(evaluator.new_solver)
+        self._solvers: dict[tuple[str, int], PreciseSolver] = {}
+        self._refused: list[Bools] = []
         evaluator.on_equilibrium = self.learn
 
     def learn(self, state: Equilibrium) -> None:
-        flow, links, roads = state.flow, self.links, self.roads
-        choice = choice_objective(self.solver.pairs, state.trips)
+        flow, links, roads, period = state.flow, self.links, self.roads, state.period
+        choice = choice_objective(self.evaluator.periods[period].precise.pairs, state.trips)
         integrals = float(road_integrals(roads, flow).sum())
-        if self.reference is None:
-            self.reference = integrals + choice
-            deterred = min(e.service_rate * e.usual_wait for e in self.evaluator.cordon)
-            wanted = CUT_ACCURACY * MINUTES_PER_HOUR * deterred
+        if period not in self.references:
+            self.references[period] = integrals + choice
+            wanted = CUT_ACCURACY * MINUTES_PER_HOUR * float((self.rates * self.limits).min())
             self.gap = min(max(wanted / (state.total_time or 1.0), 1e-10), 1e-5)
         delay = roads.growth[links] * (flow[links] / roads.capacity[links]) ** roads.power[links]
         price = np.maximum(state.time[links] - roads.constant[links] - delay, 0.0)
         # At the price of the longest trip, a closed link would still be on no shortest route.
         price[np.isinf(price)] = state.least_time.max()
-        rounding = 10 * ROUNDING * (integrals + abs(choice) + state.total_time)
-        objective = (integrals + choice - self.reference) / MINUTES_PER_HOUR
-        inflow, excess = flow[links] / MINUTES_PER_HOUR, state.excess + rounding
+        rounding = 10 * ROUNDING * (integrals + abs(choice) + state.total_time) / MINUTES_PER_HOUR
+        objective = (integrals + choice - self.references[period]) / MINUTES_PER_HOUR
+        inflow, excess = flow[links] / MINUTES_PER_HOUR, state.excess / MINUTES_PER_HOUR + rounding
         if price.max() < HIGHEST_PRICE and abs(objective) < 1e12:
-            self.cuts.append(primal_cut(objective, inflow, price, excess / MINUTES_PER_HOUR))
-            self.cuts.append(dual_cut(objective, inflow, price, rounding / MINUTES_PER_HOUR))
+            self.cuts.append(primal_cut(objective, inflow, price, excess, period))
+            self.cuts.append(dual_cut(objective, inflow, price, rounding, period))
 
     def seed(self) -> None:
         """Cuts for the whole range of waits, before any particular design is in view."""
         size = len(self.links)
-        for weights in (np.ones(size), *np.eye(size)):
-            self.crossing(weights)
-        if (incumbent := self.evaluator.incumbent) and incumbent.state.converged:
-            self.learn(incumbent.state)
-        for factor in SEED_TOLLS:
-            self._solve(with_tolls(self.solver.roads, self.links, factor * self.limits), "inflows")
+        for state in self.evaluator.best_states:
+            if state.converged:
+                self.learn(state)
+        for period in range(len(self.evaluator.periods)):
+            for weights in (np.ones(size), *np.eye(size)):
+                self.crossing(weights, period)
+            for factor in SEED_TOLLS:
+                tolls = with_tolls(self.solver.roads, self.links, factor * self.limits)
+                self.solve(tolls, "inflows", period)
 
-    def crossing(self, weights: Floats) -> None:
+    def crossing(self, weights: Floats, period: int = 0) -> None:
         self.evaluator.record.check()
-        if least := least_crossings(self.solver, weights):
-            self.cuts.append(crossing_cut(weights, least / MINUTES_PER_HOUR))
+        if least := least_crossings(self.evaluator.periods[period].precise, weights):
+            self.cuts.append(crossing_cut(weights, least / MINUTES_PER_HOUR, period))
 
-    def at_prices(self, price: Floats, closed: Bools) -> None:
+    def at_prices(self, price: Floats, closed: Bools, period: int = 0) -> None:
         """Solve for fixed prices, which gives the tightest dual cut at them."""
-        tolls = np.where(closed, math.inf, np.maximum(price, 0.0))
-        self._solve(with_tolls(self.roads, self.links, tolls), "prices")
+        tolls = np.where(closed, math.inf, np.clip(price, 0.0, HIGHEST_PRICE / 2))
+        self.solve(with_tolls(self.roads, self.links, tolls), "prices", period)
 
     def at_inflows(
-        self, inflow: Floats, price: Floats, closed: Bools, kind: str = "inflows"
+        self, inflow: Floats, price: Floats, closed: Bools, kind: str = "inflows", period: int = 0
     ) -> None:
         """Solve for prices that rise steeply through `price` at `inflow`, in veh/min.
 
@@ -89,21 +96,46 @@ class Separator:
         """
         costs = with_tolls(self.roads, self.links[closed], math.inf)
         free = self.roads.growth[self.links] == 0
-        rates = np.array([entry.service_rate for entry in self.evaluator.cordon])
         walls = {
             "growth": np.clip(price, 0.5 * self.limits, HIGHEST_PRICE / 100),
-            "capacity": MINUTES_PER_HOUR * np.maximum(inflow, 0.2 * rates),
+            "capacity": MINUTES_PER_HOUR * np.maximum(inflow, 0.2 * self.rates),
             "power": np.full(len(free), WALL_POWER),
         }
         for name, values in walls.items():
             column = getattr(costs, name).copy()
             column[self.links[free]] = values[free]
             costs = costs._replace(**{name: column})
-        self._solve(costs, kind)
+        self.solve(costs, kind, period)
 
-    def _solve(self, costs: LinkCosts, kind: str) -> None:
+    def solve(self, costs: LinkCosts, kind: str, period: int) -> Equilibrium | None:
+        """None if the links that `costs` closes leave trips without a route."""
+        if (kind, period) not in self._solvers:
+            self._solvers[kind, period] = self.evaluator.new_solver(period)
         try:
-            self.evaluator.equilibrium(costs, self.gap, self._solvers[kind])
+            return self.evaluator.equilibrium(costs, self.gap, self._solvers[kind, period])
         except NoRouteError:
-            closed = np.isinf(costs.constant[self.links])
-            self.crossing(closed.astype(float))
+            self.closures(np.isinf(costs.constant[self.links]))
+            return None
+
+    def closures(self, closed: Bools) -> None:
+        """If closing these links cuts trips off, rule out every design that closes the culprits."""
+        if any(closed[links].all() for links in self._refused) or self._has_routes(closed):
+            return
+        culprits = closed.copy()
+        for link in np.flatnonzero(closed):
+            culprits[link] = False
+            culprits[link] = self._has_routes(culprits)
+        self._refused.append(culprits)
+        self.cuts.append(opening_cut(culprits))
+        for period in range(len(self.evaluator.periods)):
+            self.crossing(culprits.astype(float), period)
+
+    def _has_routes(self, closed: Bools) -> bool:
+        self.evaluator.record.check()
+        time = with_tolls(self.roads, self.links[closed], math.inf).constant
+        try:
+            for period in self.evaluator.periods:
+                period.precise.least_times(time)
+        except NoRouteError:
+            return False
+        return True
