@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -64,6 +65,15 @@ class EquilibriumSolver(ABC):
         self.all_links = np.arange(len(self.graph.tail), dtype=self.graph.tail.dtype)
         self._least_scale = SHORTEST_TRIP * float(self.pairs.production.sum())
         self.on_round: Callable[[float], None] = lambda gap: None
+
+    @cached_property
+    def work_per_round(self) -> float:
+        """An estimate, in units of about a microsecond, by which searches share out effort."""
+        pairs = self.pairs
+        work = (
+            120 + 0.014 * len(pairs.origin_node) * len(self.all_links) + 0.1 * len(pairs.position)
+        )
+        return work * (2 if pairs.theta else 1)
 
     @abstractmethod
     def solve(self, costs: LinkCosts, gap: float = DEFAULT_GAP) -> Equilibrium:

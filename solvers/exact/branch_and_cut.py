@@ -1,19 +1,34 @@
-"""Branch and cut on the single-level model, one budget after another.
+"""Branch and cut on the single-level model, one level after another.
 
-A tight budget prunes far more than the incumbent's cost does. So the bound is raised in steps, each
-by a tree that shows that nothing is feasible within a budget. The cuts carry over.
+Effort is shared out by counted work and never by the clock, and parts of a tree are collected in
+the order in which they were made. So the search is the same for any number of workers.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
 
 from cordon.models.cuts import Cut
-from cordon.solvers.exact.pool import Pool
-from cordon.solvers.exact.ranges import least_budget, open_budget, useful_curves
-from cordon.solvers.exact.relaxation import Matrix
+from cordon.solvers.exact import resuming
+from cordon.solvers.exact.levels import Levels
+from cordon.solvers.exact.parts import Findings, Part, search_part
+from cordon.solvers.exact.pool import Pool, new_pool
+from cordon.solvers.exact.program import read_program
+from cordon.solvers.exact.ranges import longest_waits, open_budget, useful_counts, useful_curves
 from cordon.solvers.exact.separation import Separator
-from cordon.solvers.exact.tree import Tree
+from cordon.solvers.exact.tree import Box, Tree
 from cordon.solvers.judging.evaluator import Evaluator
+from cordon.storage.proofs import ProofStore
+from cordon.support.crew import Crew, crew
+
+# In units of work, or in equilibria where that is more:
+PART_WORK, PART_EQUILIBRIA = 2e6, 50
+SLICES = 20  # of a part's work, between which the chores are done
+MOST_PARTS = 128  # that wait or are being searched; more workers than this stand idle
+SECANT_DELAY = 0.25  # secants are made once the search has cost this share of what they will
+DESIGN_SHARE, DESIGN_EQUILIBRIA = 0.2, 300  # see `_improve`
 
 
 def branch_and_cut(
@@ -21,32 +36,157 @@ def branch_and_cut(
     first_design: Sequence[int] | None = None,
     ties: bool = False,
     cuts: list[Cut] | None = None,
+    *,
+    improver: Iterable[object] = (),
+    workers: int = 1,
+    scheduler: str | None = None,
+    store: ProofStore | None = None,
 ) -> None:
     """Prove the optimum. With `ties`, judge every design that may tie with it.
 
-    The cuts that the proof uses are appended to `cuts`.
+    Given a list `cuts`, the search stays in this process, and appends all the cuts that it uses.
+    Each step of `improver` may show the evaluator a better design.
     """
-    problem, cordon, record = evaluator.problem, evaluator.cordon, evaluator.record
     if first_design is not None:
         evaluator(first_design)
-    known = (record.lower_bound or 0.0) / cordon.cost_unit
-    bound, top = max(least_budget(cordon), round(known * (1 - 1e-14))), open_budget(evaluator, ties)
-    if bound <= top:
-        separator = Separator(evaluator, cuts)
-        separator.seed()
-        curves = useful_curves(evaluator, top, ties)
-        shared = (separator, curves, Matrix(problem, curves), Pool(separator.cuts, len(cordon)))
-        root = Tree(*shared, curves.first, top)
-        bound = max(bound, math.ceil(min(root.root_bound(), top + 1)))
-        usual_step = max(sum(cordon.cost_steps) // len(cordon), 1)
-        step, last_work = usual_step, 0
-        while bound <= (top := open_budget(evaluator, ties)):
-            record.raise_bound(float(bound * cordon.cost_unit))
-            budget = top if evaluator.best is None else min(bound + step - 1, top)
-            tree = Tree(*shared, root.stretches, budget)
-            if tree.search():
-                bound = budget + 1
-                # Stride out while the trees stay small, so that the bound is fresh at any time.
-                step = 2 * step if tree.work < 1.2 * last_work else max(step // 2, usual_step)
-                last_work = tree.work
-    record.raise_bound(math.inf)
+    record, levels, resumed = evaluator.record, Levels(evaluator, ties), None
+    if store and (saved := store.get()):
+        resumed = resuming.restore(saved[0], evaluator, levels)
+        record.note(f"The proof went on from {store.path.name}, which release {saved[1]} saved.")
+    try:
+        with crew(search_part, workers, scheduler) as helpers:
+            search = None
+            while levels.is_open:
+                record.raise_bound(float(levels.bound))
+                search = search or _Search(
+                    evaluator, levels, ties, cuts, helpers, iter(improver), store
+                )
+                search.level(*resumed or (levels.next(), [search.root]))
+                resumed = None
+        if store:
+            store.finish()
+    finally:
+        if store:
+            store.flush()
+    record.raise_bound(math.inf if evaluator.problem.objective.is_cost else float(levels.bound))
+
+
+class _Search:
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        levels: Levels,
+        ties: bool,
+        cuts: list[Cut] | None,
+        helpers: Crew[Part, Findings],
+        improver: Iterator[object],
+        store: ProofStore | None,
+    ) -> None:
+        self.evaluator, self.record, self.levels, self.ties = (
+            evaluator,
+            evaluator.record,
+            levels,
+            ties,
+        )
+        self.helpers, self.improver, self.store, self.may_share = (
+            helpers,
+            improver,
+            store,
+            cuts is None,
+        )
+        problem, budget = evaluator.problem, open_budget(evaluator, ties)
+        self.separator = Separator(evaluator)
+        self.separator.seed()
+        self.counts = useful_counts(problem, budget, ties)
+        self.root = Box(*(tuple(own[end] for own in self.counts) for end in (0, -1)))
+        program = read_program(problem, useful_curves(evaluator, budget, ties))
+        pool = new_pool(len(evaluator.cordon), len(problem.demands))
+        self.tree = Tree(self.separator, program, pool, cuts)
+        self.equilibrium_work = self.record.work / max(self.record.evaluations, 1)
+        self.part_work = max(PART_WORK, PART_EQUILIBRIA * self.equilibrium_work)
+        self.tree_work = self.design_work = 0.0
+        self.secants: list[Cut] | None = None
+
+    def level(self, level: Fraction | float, boxes: list[Box]) -> None:
+        """Search the `boxes` up to `level`: here at first, and in parts if that takes long."""
+        levels, tree, helpers, started = self.levels, self.tree, self.helpers, self.tree_work
+        tree.start(boxes)
+        here, had_design = True, self.evaluator.best is not None
+        while levels.is_open and (here or helpers.jobs):
+            if self.evaluator.best and not had_design:  # from now on, lower levels come first
+                helpers.clear()
+                return
+            if self.store:
+                left = [*tree.boxes(), *(box for part in helpers.jobs for box in part.boxes)]
+                self.store.offer(resuming.state_of(self.evaluator, levels, level, left))
+            before = self.record.work
+            if not here:
+                self._collect(level)
+            elif self.may_share and self.tree_work - started >= self.part_work:
+                for box in tree.boxes():
+                    self._submit(level, [box], tree.pool.copy())
+                tree.start([])
+                here = False
+            else:
+                ceiling = float(min(level, levels.top))
+                here = not tree.search(levels.floor(), ceiling, self.part_work / SLICES)
+            self.tree_work += self.record.work - before
+            if here or helpers.jobs:
+                self._add_secants()
+                self._improve()
+        if helpers.jobs:
+            helpers.clear()
+        levels.passed(level, self.tree_work - started)
+
+    def _submit(self, level: Fraction | float, boxes: list[Box], pool: Pool) -> None:
+        pool.add(self.secants or ())
+        part = Part(
+            problem=self.evaluator.problem,
+            program=self.tree.program,
+            references=self.separator.references,
+            cut_gap=self.separator.gap,
+            threads=self.evaluator.threads,
+            ties=self.ties,
+            work=self.part_work,
+            floor=self.levels.floor(),
+            ceiling=float(min(level, self.levels.top)),
+            boxes=boxes,
+            pool=pool,
+        )
+        self.helpers.submit(part)
+
+    def _collect(self, level: Fraction | float) -> None:
+        found = self.helpers.collect(self.record.check)
+        self.record.absorb(found.record)
+        for design in found.designs:
+            self.evaluator(design)
+        # The first box is the largest, and about as large as all the others together.
+        split = int(len(self.helpers.jobs) + 1 < MOST_PARTS)
+        for boxes in filter(None, (found.boxes[:split], found.boxes[split:])):
+            self._submit(level, boxes, found.pool.copy())
+
+    def _add_secants(self) -> None:
+        from cordon.solvers.exact.secants import Secants, equilibria_needed
+
+        periods = len(self.evaluator.periods)
+        work = periods * equilibria_needed(len(self.counts)) * self.equilibrium_work
+        if self.secants is not None or self.tree_work < SECANT_DELAY * work or 0 in self.root.low:
+            return
+        self.tree.stock()
+        longest, recent = longest_waits(self.evaluator, self.counts), np.array(self.tree.recent)
+        for period in range(periods):
+            probes = recent[:, period] if len(recent) and SECANT_DELAY else None
+            Secants(self.separator, longest, period).add_cuts(probes)
+        self.secants = [cut for cut in self.separator.cuts if cut.kind == "crossing"]
+
+    def _improve(self) -> None:
+        """The search for a better design gets a share of the work, which falls as that grows."""
+        balanced = math.sqrt(self.tree_work * DESIGN_EQUILIBRIA * self.equilibrium_work)
+        while (
+            self.design_work < min(DESIGN_SHARE * self.tree_work, balanced) and self.levels.is_open
+        ):
+            before = self.record.work
+            if next(self.improver, self) is self:
+                break
+            self.design_work += self.record.work - before + 50  # a known design costs a little too
+        self.tree.stock()

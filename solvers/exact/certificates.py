@@ -1,83 +1,117 @@
-"""Certificates: sums of cuts in which the links no longer interact.
+"""Certificates: sums of rows in which the sites no longer interact.
 
-Adding up cuts so that ψ and φ cancel leaves Σ_i f_i(state of link i) ≤ limit, which every feasible
+Adding up rows so that ψ and φ cancel leaves Σ_s f_s(state of site s) ≤ limit, which every feasible
 design obeys. The LP only proposes the multipliers. The sum is formed and checked here, so the LP's
-tolerances can weaken a bound, but not make it wrong.
+errors can weaken a bound, but not make it wrong.
 """
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
-from cordon.models.curves import Curves
-from cordon.models.cuts import COUNT, INFLOW, PRICE, REVENUE
+from cordon.models.curves import COUNT, PRICE, VALUES
+from cordon.solvers.exact.basis import ARTIFICIAL
+from cordon.solvers.exact.program import NO_LIMIT, Program
 from cordon.support.compiled import compiled
 from cordon.support.values import Floats, Ints
 
-
-class Certificate(NamedTuple):
-    """Σ `links` × (c, λ, p, g) ≤ `limit`, laid out like a cut."""
-
-    links: Floats
-    limit: float
-
-
-class Points(NamedTuple):
-    """`Curves`, for compiled code."""
-
-    entry: Ints
-    checkpoints: Ints
-    inflow: Floats
-    price: Floats
-    revenue: Floats
-
-    @staticmethod
-    def of(curves: Curves) -> "Points":
-        return Points(curves.entry, curves.count, curves.inflow, curves.price, curves.revenue)
+ROUNDING = 1e-12  # of the terms of a sum
 
 
 @compiled
-def sift(points: Points, stretches: Ints, links: Floats, limit: float) -> tuple[Ints, float]:
-    """The `stretches` that a certificate leaves possible, and the slack of the best choice.
+def certify(sites: int, rows: Floats, limits: Floats, weights: Floats, summed: Floats) -> float:
+    """Set `summed` to a valid sum of the rows, with about these `weights`, and return its limit.
 
-    A stretch is named by its first corner. With a negative slack, none is left.
+    Any weights will do once none is negative, and each period's strong duality weighs as much as
+    its primal cuts and as its dual cuts. Every feasible design has a duality gap of 0.
     """
-    entry, count, inflow, price, revenue = points
-    value, least = np.empty(len(stretches)), np.full(links.shape[1], np.inf)
-    size = abs(limit)
-    for index, first in enumerate(stretches):
-        i, lowest = entry[first], np.inf
-        for j in range(first, first + 3):
-            term = links[INFLOW, i] * inflow[j] + links[PRICE, i] * price[j]
-            lowest = min(lowest, term + links[REVENUE, i] * revenue[j])
-        # A closed link's price has no upper bound.
-        unbounded = count[first] == 0 and links[PRICE, i] < 0.0
-        value[index] = -np.inf if unbounded else lowest + links[COUNT, i] * count[first]
-        least[i] = min(least[i], value[index])
-    slack = limit
-    for lowest in least:
-        if lowest == np.inf:
-            return stretches[:0], -np.inf
-        slack -= lowest
-        size += abs(lowest)
-    slack += 1e-12 * size
-    if not slack < np.inf:
-        return stretches, np.inf
-    kept, left = np.empty_like(stretches), 0
-    for index, first in enumerate(stretches):
-        kept[left] = first
-        left += value[index] - least[entry[first]] <= slack
-    return kept[:left], slack
+    for slot, limit in enumerate(limits):
+        if not 0.0 < weights[slot] < math.inf or limit == ARTIFICIAL or limit >= NO_LIMIT:
+            weights[slot] = 0.0
+    for road in range(VALUES * sites, rows.shape[1] - 1, 2):
+        duality, primal, dual = 0.0, 0.0, 0.0
+        for slot, weight in enumerate(weights):
+            duality += weight if rows[slot, road] > 0.0 else 0.0
+            primal += weight if rows[slot, road] < 0.0 else 0.0
+            dual += weight if rows[slot, road + 1] > 0.0 else 0.0
+        common = min(duality, primal, dual)
+        for slot in range(len(weights)):
+            if rows[slot, road] != 0.0 or rows[slot, road + 1] != 0.0:
+                own = duality if rows[slot, road] > 0.0 else primal if rows[slot, road] else dual
+                weights[slot] *= common / own if common > 0.0 else 0.0
+    total = 0.0
+    for place in range(len(summed)):
+        summed[place] = 0.0
+    for slot, weight in enumerate(weights):
+        if weight > 0.0:
+            # Rows of opposite sign can cancel, so each allows for its own rounding.
+            total += weight * (limits[slot] + ROUNDING * (1.0 + abs(limits[slot])))
+            for place in range(VALUES * sites):
+                summed[place] += weight * rows[slot, place]
+    return total
 
 
 @compiled
-def count_ranges(points: Points, stretches: Ints, entries: int) -> tuple[Ints, Ints]:
-    """Each link's least and greatest count among the stretches."""
-    low, high = np.full(entries, np.iinfo(np.int64).max), np.zeros(entries, np.int64)
+def sift(program: Program, stretches: Ints, summed: Floats, limit: float, lowest: Floats) -> int:
+    """Move the `stretches` that a certificate leaves possible to the front, and count them.
+
+    `lowest` is scratch space.
+    """
+    sites, values, least = program.sites, program.values, np.full(program.sites, np.inf)
+    for index, first in enumerate(stretches):
+        site, low = program.site[first], np.inf
+        for point in range(first, first + 3):
+            term = 0.0
+            for value in range(VALUES):
+                term += summed[value * sites + site] * values[point, value]
+            low = min(low, term) if term == term else -np.inf
+        # A closed link's price has no upper bound.
+        if values[first, COUNT] == 0.0 and summed[PRICE * sites + site] < 0.0:
+            low = -np.inf
+        lowest[index], least[site] = low, min(least[site], low)
+    slack, size = limit, abs(limit)
+    for low in least:
+        if low == -np.inf:
+            return len(stretches)
+        slack, size = slack - low, size + abs(low)
+    slack += ROUNDING * size
+    if not slack < np.inf:
+        return len(stretches)
+    left = 0
+    for index in range(len(stretches)):
+        first = stretches[left] = stretches[index]
+        left += lowest[index] - least[program.site[first]] <= slack
+    return left
+
+
+@compiled
+def narrow(program: Program, stretches: Ints, low: Ints, high: Ints) -> int:
+    """Set each link's range of counts that all its periods allow, and keep only stretches in it.
+
+    They are moved to the front and counted. If any site has none, so has the node.
+    """
+    left = len(stretches)
+    while left and not _ranges_agree(program, stretches[:left], low, high):
+        kept = 0
+        for index in range(left):
+            first = stretches[kept] = stretches[index]
+            link = program.site[first] % program.links
+            kept += low[link] <= program.values[first, COUNT] <= high[link]
+        left = kept if (low <= high).all() else 0
+    return left
+
+
+@compiled
+def _ranges_agree(program: Program, stretches: Ints, low: Ints, high: Ints) -> bool:
+    least, most = np.full(program.sites, 2**62), np.full(program.sites, -1)
     for first in stretches:
-        i = points.entry[first]
-        low[i], high[i] = (
-            min(low[i], points.checkpoints[first]),
-            max(high[i], points.checkpoints[first]),
-        )
-    return low, high
+        site, count = program.site[first], int(program.values[first, COUNT])
+        least[site], most[site] = min(least[site], count), max(most[site], count)
+    same = True
+    for link in range(program.links):
+        low[link], high[link] = least[link], most[link]
+        for site in range(link, program.sites, program.links):
+            same &= least[site] == least[link] and most[site] == most[link]
+            low[link], high[link] = max(low[link], least[site]), min(high[link], most[site])
+        same &= low[link] <= high[link]
+    return same

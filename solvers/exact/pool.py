@@ -1,52 +1,86 @@
-"""All cuts so far, as one matrix over the totals."""
+"""The cuts that a search keeps at hand, on one shelf for each period and kind."""
+
+from collections.abc import Iterable
+from copy import deepcopy
+from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.cuts import PRICE, Cut
+from cordon.models.curves import VALUES
+from cordon.models.cuts import SHAPES, Cut
+from cordon.support.compiled import compiled
 from cordon.support.values import Bools, Floats, Ints
 
-ROAD, PRICED = -2, -1  # the places of ψ and φ, after the links' totals
-MOST_LIVE = 3000  # cuts that are checked at every LP solution; older ones rarely bind again
+ROOM = 1024  # cuts on a shelf; the one that has gone unused for longest makes way
+UNBOUNDED = 1e30  # the price of a link that may be closed
+KINDS = {kind: place for place, kind in enumerate(SHAPES)}
 
 
-class Pool:
-    """Follows the list `cuts` as it grows. A cut's row is its place in that list."""
+class Pool(NamedTuple):
+    weights: Floats  # by shelf, link and cut, so that a scan runs along memory
+    limits: Floats
+    used: Ints  # when each cut was last added or taken
+    size: Ints
+    first: Ints  # the place in the totals of a shelf's first weight
+    free: Ints  # the place of its ψ or φ
+    sign: Floats  # and the coefficient there
+    clock: Ints
 
-    def __init__(self, cuts: list[Cut], entries: int) -> None:
-        self.cuts, self.entries, self.size = cuts, entries, 0
-        self.rows, self.limits = np.zeros((64, 4 * entries + 2)), np.zeros(64)
-        self.last_used = np.zeros(64, int)
-        self._live, self._live_rows, self._fresh = np.empty(0, int), self.rows[:0], 0
+    def add(self, cuts: Iterable[Cut]) -> None:
+        for cut in cuts:
+            shelf = cut.period * len(KINDS) + KINDS[cut.kind]
+            if (place := self.size[shelf]) < self.limits.shape[1]:
+                self.size[shelf] += 1
+            else:
+                place = self.used[shelf].argmin()
+            self.weights[shelf, :, place], self.limits[shelf, place] = cut.weights, cut.limit
+            self.used[shelf, place] = self.clock[0]
 
-    def broken(self, totals: Floats, may_close: Bools, since: int = 0) -> tuple[Ints, Floats]:
-        """The live cuts from `since` on that `totals` breaks, and by how much."""
-        self._catch_up()
-        cuts = np.append(self._live, np.arange(self._fresh, self.size))
-        # Not BLAS, whose sums depend on its thread count, and with them the search.
-        parts = (self._live_rows, self.rows[self._fresh : self.size])
-        excess = np.concatenate([np.einsum("ij,j->i", rows, totals) for rows in parts])
-        excess -= self.limits[cuts]
-        chosen = np.flatnonzero((excess > 0) & (cuts >= since))
-        chosen = chosen[~self.void(cuts[chosen], may_close)]
-        return cuts[chosen], excess[chosen]
+    def copy(self) -> "Pool":
+        return deepcopy(self)
 
-    def void(self, cuts: Ints, may_close: Bools) -> Bools:
-        """Which of `cuts` use the price of a link that may be closed, which has no bound."""
-        columns = PRICE * self.entries + np.flatnonzero(may_close)
-        return np.asarray(self.rows[cuts[:, None], columns].any(axis=1))
 
-    def _catch_up(self) -> None:
-        for cut in self.cuts[self.size :]:
-            if self.size == len(self.limits):
-                self.rows = np.vstack([self.rows, np.zeros_like(self.rows)])
-                self.limits, self.last_used = np.tile(self.limits, 2), np.tile(self.last_used, 2)
-            self.rows[self.size] = *cut.links.flat, -(cut.kind == "primal"), cut.kind == "dual"
-            self.limits[self.size], self.last_used[self.size] = cut.limit, self.size
-            self.size += 1
-        if len(self._live) + self.size - self._fresh > MOST_LIVE:
-            recent = np.argsort(self.last_used[: self.size], kind="stable")[-MOST_LIVE * 3 // 4 :]
-            crossing = np.flatnonzero(~self.rows[: self.size, ROAD:].any(axis=1))[
-                : self.entries + 1
-            ]
-            self._live, self._fresh = np.union1d(recent, crossing), self.size
-            self._live_rows = self.rows[self._live]
+def new_pool(links: int, periods: int) -> Pool:
+    sites = links * periods
+    shelves = [(t, shape) for t in range(periods) for shape in SHAPES.values()]
+    return Pool(
+        weights=np.zeros((len(shelves), links, ROOM)),
+        limits=np.zeros((len(shelves), ROOM)),
+        used=np.zeros((len(shelves), ROOM), np.int64),
+        size=np.zeros(len(shelves), np.int64),
+        first=np.array([shape.total * sites + t * links for t, shape in shelves]),
+        free=np.array([VALUES * sites + 2 * t + abs(shape.priced) for t, shape in shelves]),
+        sign=np.array([float(shape.road + shape.priced) for _, shape in shelves]),
+        clock=np.zeros(1, np.int64),
+    )
+
+
+@compiled
+def scan(pool: Pool, shelf: int, totals: Floats, may_close: Bools, excess: Floats) -> None:
+    """Set `excess` to how far `totals` breaks each cut of a shelf.
+
+    A link that may be closed has no highest price, so no cut on its price counts as broken.
+    """
+    size, first, links = pool.size[shelf], pool.first[shelf], len(may_close)
+    limits, own = pool.limits[shelf], pool.sign[shelf] * totals[pool.free[shelf]]
+    on_prices = pool.sign[shelf] > 0.0
+    for cut in range(size):
+        excess[cut] = own - limits[cut]
+    for link in range(links):
+        weights = pool.weights[shelf, link]
+        total = UNBOUNDED if on_prices and may_close[link] else totals[first + link]
+        for cut in range(size):
+            excess[cut] += weights[cut] * total
+
+
+@compiled
+def take(pool: Pool, shelf: int, cut: int, row: Floats) -> float:
+    """Write a cut into `row`, and return its limit."""
+    for place in range(len(row)):
+        row[place] = 0.0
+    for link in range(pool.weights.shape[1]):
+        row[pool.first[shelf] + link] = pool.weights[shelf, link, cut]
+    row[pool.free[shelf]] = pool.sign[shelf]
+    pool.clock[0] += 1
+    pool.used[shelf, cut] = pool.clock[0]
+    return float(pool.limits[shelf, cut])

@@ -118,6 +118,7 @@ class Evaluator:
         solver = solver or self.solver
         state = solver.solve(costs, gap)
         self.record.evaluations += 1
+        self.record.work += state.iterations * solver.work_per_round
         if not state.converged:
             self.record.note("Some equilibria did not converge. No proof rests on them.")
         elif isinstance(solver, PreciseSolver):

@@ -34,7 +34,10 @@ def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
 
 
 class Record:
-    """Without `proving`, the search is someone else's code, and its bounds are only noted."""
+    """Without `proving`, the search is someone else's code, and its bounds are only noted.
+
+    `on_check` lets a part of a search answer to the clock of the whole.
+    """
 
     def __init__(
         self,
@@ -42,13 +45,15 @@ class Record:
         gap: float = 0.0,
         on_progress: Callable[[Progress], None] | None = None,
         proving: bool = True,
+        on_check: Callable[[], None] | None = None,
     ) -> None:
-        self._proving = proving
+        self._proving, self._on_check = proving, on_check
         self.time_limit = math.inf
         if time_limit is not None:
             self.time_limit = number(time_limit, "The time limit", positive=True)
         self.gap = number(gap, "The gap target")
         self.evaluations = self.nodes = 0
+        self.work = 0.0  # about a microsecond each, but counted, so that a search repeats exactly
         self.cost: float | None = None
         self.history: list[Progress] = []
         self.notes: list[str] = []
@@ -93,6 +98,16 @@ class Record:
             self._claimed = bound
             self.history.append(self.now())
 
+    def absorb(self, part: "Record") -> None:
+        """Count the work, the notes and the doubts of a part of this search as its own."""
+        self.evaluations += part.evaluations
+        self.nodes += part.nodes
+        self.work += part.work
+        self.cheapest_doubt = min(self.cheapest_doubt, part.cheapest_doubt)
+        self.least_judged = min(self.least_judged, part.least_judged)
+        for text in part.notes:
+            self.note(text)
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
@@ -104,6 +119,8 @@ class Record:
         """Report progress, and stop the search if its time is up or its gap is met."""
         if self._interrupted:
             raise KeyboardInterrupt
+        if self._on_check:
+            self._on_check()
         now = clock()
         if self._on_progress and now - self._reported > REPORT_INTERVAL:
             self._reported = now

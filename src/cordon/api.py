@@ -8,7 +8,6 @@ from cordon.experiments import compare as comparing
 from cordon.experiments import frontier as trading_off
 from cordon.experiments import reproduce as reproducing
 from cordon.experiments import sweep as sweeping
-from cordon.experiments.runner import Workers
 from cordon.heuristics.genetic import GaSettings
 from cordon.models.data.problem import Problem
 from cordon.questions import assign as assignment
@@ -23,6 +22,7 @@ from cordon.readers.scenario import load
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.record import Progress, Record
+from cordon.support.crew import Workers
 from cordon.support.errors import InputError
 from cordon.writers.model_files import program_path, write_program
 
@@ -62,18 +62,19 @@ def solve(
     formulation: str = "bounds",
     threads: int = 1,
     on_progress: OnProgress = None,
+    workers: Workers | int | None = None,
 ) -> Result:
-    """Find the cheapest feasible design.
+    """Find the best feasible design: the cheapest, unless the scenario has another objective.
 
     `method` is a name, the settings of a GA, or a function of an `Evaluator` and a NumPy random
     generator. `time_limit` in seconds, a relative `gap` and Ctrl-C each end the search with its
     best design and a valid bound. `solver` serves "outer-approximation" and "fixed-point", and
-    `formulation` the latter.
+    `formulation` the latter. "exact" shares its tree among `workers`.
     """
     limits = {"time_limit": time_limit, "gap": gap, "all_optimal": all_optimal}
     tools = {"solver": solver, "formulation": formulation, "threads": threads}
     options = _options(method, equilibrium, seed=seed, **limits, **tools)
-    return solving.solve(_problem(scenario), options, on_progress)
+    return solving.solve(_problem(scenario), options, on_progress, workers=_workers(workers))
 
 
 def evaluate(
@@ -162,7 +163,8 @@ def frontier(
     """For each cost, the design with the shortest longest wait; for a `budget`, that one point.
 
     The scenario's wait limits are set aside. Waits above `longest_wait`, an hour by default, are
-    not looked at.
+    not looked at. A scenario that minimises total wait keeps its limits, and gets the least total
+    wait for each cost instead.
     """
     options = Options(time_limit=time_limit)
     return trading_off.frontier(_problem(scenario), budget, longest_wait, options)
@@ -193,6 +195,7 @@ def export(
     if model == "staffing":
         write_program(exporting.first_staffing_program(problem, formulation), path)
         return None
-    program, result = exporting.proof_model(problem, Options(time_limit=time_limit), on_progress)
+    options = Options(time_limit=time_limit)
+    program, result = exporting.proof_model(problem, options, on_progress, by_link=True)
     write_program(program, path)
     return result

@@ -36,7 +36,7 @@ def test_the_json_keys_that_scripts_rely_on(run):
     solved = run("solve", CASE, "--set", "demand.scale=1.4", "--json").json
     assert solved.keys() >= SOLVE
     assert (solved["status"], solved["cost"], solved["gap"]) == ("optimal", 25, 0)
-    assert list(solved["entries"][0]) == ["link", "from", "to", "checkpoints", "inflow", "wait"]
+    assert list(solved["entries"][0])[:6] == ["link", "from", "to", "checkpoints", "inflow", "wait"]
     judged = run("evaluate", CASE, "--design", "1,1,1,1", "--json")
     assert judged.json.keys() >= {"feasible", "cost", "entries", "equilibrium_gap", "seconds"}
     assert (judged.status, judged.json["entries"][0]["wait"]) == (0, None)

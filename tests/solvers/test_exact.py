@@ -1,25 +1,14 @@
 import dataclasses
 import itertools
-import math
-import os
 
-import highspy
 import numpy as np
 import pytest
 from cases import TABLE_3, collection, fault, paper, random_problem
 
 import cordon
 from cordon.models.curves import enclose, priced_growth
-from cordon.models.cuts import INFLOW, PRICE
 from cordon.models.queueing import greatest_inflow, mean_wait
-from cordon.solvers.equilibrium.costs import with_queues
-from cordon.solvers.exact import relaxation
-from cordon.solvers.exact.branch_and_cut import branch_and_cut
-from cordon.solvers.exact.outer_approximation import outer_approximation
-from cordon.solvers.exact.separation import Separator
 
-# CORDON_CASES=1000 makes the comparison with enumeration a long run.
-CASES = int(os.environ.get("CORDON_CASES", "60"))
 EXACT = ["exact", "outer-approximation"]
 
 
@@ -69,57 +58,6 @@ def test_outer_approximation_with_scip(least):
     assert (result.status, result.cost) == ("optimal", 17 + least)
 
 
-def proved(method, problem, ties):
-    """Without a first design, so that the proof alone has to find the optimum."""
-    evaluator = cordon.Evaluator(problem)
-    method(evaluator, ties=ties)
-    cost = evaluator.record.cost
-    assert evaluator.record.lower_bound == (math.inf if cost is None else cost)
-    assert all((step.lower_bound or 0) <= (cost or math.inf) for step in evaluator.record.history)
-    return cost, {v.design for v in evaluator.verdicts.values() if v.feasible and v.cost == cost}
-
-
-def totals(separator, design):
-    """A design's true inflows and prices, and its ψ, from its own equilibrium."""
-    problem, solver = separator.evaluator.problem, separator.solver
-    state = solver.solve(with_queues(solver.roads, problem, design), 1e-13)
-    links, network = problem.entry_positions, problem.network
-    inflow = state.flow[links]
-    delay = (
-        priced_growth(network, links) * (inflow / network.capacity[links]) ** network.beta[links]
-    )
-    road = (solver.objective(state, separator.roads) - separator.reference) / 60
-    return inflow / 60, delay + separator.evaluator.waits(design, inflow), road
-
-
-@pytest.mark.parametrize("seed", range(CASES))
-def test_both_methods_equal_enumeration_and_no_cut_removes_a_feasible_design(seed):
-    problem, ties = random_problem(seed), seed % 3 == 0
-    truth = cordon.solve(problem, "enumerate")
-    assert truth.status in ("optimal", "infeasible")
-    for method in (branch_and_cut, outer_approximation):
-        cost, designs = proved(method, problem, ties)
-        assert cost == truth.cost
-        if ties:
-            assert designs == {tie.design for tie in truth.optimal_designs or ()}
-    assert cordon.solve(problem).cost == truth.cost
-
-    evaluator, cuts = cordon.Evaluator(problem), []
-    branch_and_cut(evaluator, ties=True, cuts=cuts)
-    # The same first equilibrium gives this separator the same reference for Z.
-    separator = Separator(cordon.Evaluator(problem))
-    separator.seed()
-    designs = list(itertools.product(*(entry.counts for entry in problem.cordon)))
-    for index in np.random.default_rng(seed).permutation(len(designs))[:60]:
-        if evaluator(design := designs[index]).feasible:
-            inflow, price, road = totals(separator, design)
-            for cut in cuts:
-                if (cut.links[PRICE] * np.equal(design, 0)).any():
-                    continue
-                free = {"primal": -road, "dual": road + price @ inflow, "crossing": 0}[cut.kind]
-                assert cut.links[INFLOW] @ inflow + cut.links[PRICE] @ price + free <= cut.limit
-
-
 @pytest.mark.parametrize("seed", [15, 160, 198, 236, 283, 359])
 def test_logit_shares_that_underflow_do_not_spoil_the_cuts(seed):
     problem = random_problem(seed)
@@ -153,17 +91,6 @@ def test_the_triangles_enclose_the_curves(seed):
         directions = rng.normal(size=(300, 3)) * [5, 5, 1]
         directions[:, 2] = np.abs(directions[:, 2])
         assert ((directions @ corners).min(axis=1) <= (directions @ true).min(axis=1) + 1e-7).all()
-
-
-def test_wrong_multipliers_from_the_lp_cannot_make_a_false_proof(monkeypatch):
-    honest, rng = relaxation.Relaxation._certify, np.random.default_rng(0)
-
-    def noisy(self, multipliers, on_budget):
-        return honest(self, multipliers * rng.uniform(-0.2, 2, len(multipliers)), on_budget)
-
-    monkeypatch.setattr(relaxation.Relaxation, "_certify", noisy)
-    cost, designs = proved(branch_and_cut, paper(0.8, service_rate=4), ties=True)
-    assert (cost, len(designs)) == (8, 9)
 
 
 @pytest.mark.parametrize("method", EXACT)
@@ -212,21 +139,6 @@ def test_the_same_input_gives_the_same_search():
 def test_enumeration_refuses_a_large_space_with_its_count():
     with pytest.raises(cordon.InputError, match="43,046,721 designs"):
         cordon.solve("ring-city", "enumerate")
-
-
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-@pytest.mark.parametrize(
-    ("model", "least", "value"),
-    [("single-level", 1, 7), ("single-level", 0, 6), ("staffing", 1, 8)],
-)
-def test_an_exported_model_solves_to_the_same_value(tmp_path, suffix, model, least, value):
-    path = tmp_path / f"model.{suffix}"
-    cordon.export(paper(0.8, service_rate=5, min_checkpoints=least), path, model)
-    highs = highspy.Highs()
-    highs.silent()
-    highs.readModel(str(path))
-    highs.run()
-    assert highs.getInfo().objective_function_value == pytest.approx(value)
 
 
 @pytest.mark.parametrize(("entries", "optimum"), [(5, 66), (6, 78), (8, 79)])

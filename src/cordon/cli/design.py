@@ -21,19 +21,23 @@ def solve(
     solver: Annotated[str, typer.Option(help="The Pyomo MILP solver, such as scip.")] = "highs",
     formulation: o.Formulation = "bounds",
     threads: o.Threads = 1,
+    workers: Annotated[int, typer.Option(help="Local processes that share the proof.")] = 1,
+    scheduler: o.Scheduler = None,
     settings: o.Set = None,
     as_json: o.Json = False,
     out: o.Out = None,
 ) -> None:
-    """Find the cheapest design that meets every wait limit."""
+    """Find the cheapest design that meets every standard. With --out, a stopped proof resumes."""
     from cordon.questions import solve as solving
     from cordon.questions.methods import Options
+    from cordon.support.crew import Workers
 
     limits = (time_limit, gap, seed, all_optimal)
     options = Options(method, equilibrium, *limits, solver, formulation, threads)
     problem = prepare(scenario, settings, out)
     with progress_line() as show:
-        result = solving.solve(problem, options, lambda progress: show(search_line(progress)))
+        crew = Workers(workers, scheduler, out)
+        result = solving.solve(problem, options, lambda p: show(search_line(p)), workers=crew)
     present(result, as_json, out, result.stopped)
     raise typer.Exit(1 if result.design is None else 0)
 

@@ -26,7 +26,9 @@ Design = Annotated[
 ]
 Method = Annotated[
     str,
-    typer.Option(help="exact, outer-approximation, enumerate, local-search, fixed-point or ga."),
+    typer.Option(
+        help="exact, outer-approximation, enumerate, local-search, annealing, fixed-point or ga."
+    ),
 ]
 Equilibrium = Annotated[str, typer.Option(help="precise, or the paper's msa.")]
 TimeLimit = Annotated[

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from cordon.heuristics.annealing import annealing, annealing_steps
 from cordon.heuristics.genetic import GaSettings, Generation, genetic_algorithm
 from cordon.heuristics.local_search import local_search
 from cordon.models.cuts import Cut
@@ -19,6 +20,8 @@ from cordon.solvers.fixed_point import Round, fixed_point
 from cordon.solvers.judging.evaluator import Evaluator, check_equilibrium
 from cordon.solvers.judging.record import Record
 from cordon.solvers.milp import available_solver
+from cordon.storage.proofs import ProofStore
+from cordon.support.crew import Workers
 from cordon.support.errors import InputError, suggestion
 from cordon.support.values import Design, assign_fields, number, whole_number
 
@@ -97,9 +100,10 @@ class Run:
 
     evaluator: Evaluator
     options: Options
+    workers: Workers = field(default_factory=Workers)
     trace: list[Round] = field(default_factory=list)
     generations: list[Generation] = field(default_factory=list)
-    cuts: list[Cut] = field(default_factory=list)
+    cuts: list[Cut] | None = None  # a list collects those of `exact`
     stopped: str | None = None
 
     @property
@@ -111,10 +115,26 @@ class Run:
         return self.evaluator.best.design if self.evaluator.best else None
 
 
+def _exact(run: Run) -> None:
+    evaluator, options, workers = run.evaluator, run.options, run.workers
+    store = None
+    if workers.folder is not None and not evaluator.problem.holds_functions:
+        inputs = {"problem": evaluator.problem.fingerprint, "all_optimal": options.all_optimal}
+        store = ProofStore(workers.folder, inputs)
+    branch_and_cut(
+        evaluator,
+        run.first_design(),
+        options.all_optimal,
+        run.cuts,
+        improver=annealing_steps(evaluator, run.rng),
+        workers=workers.count or 1,
+        scheduler=workers.scheduler,
+        store=store,
+    )
+
+
 METHODS: dict[str, Callable[[Run], None]] = {
-    "exact": lambda run: branch_and_cut(
-        run.evaluator, run.first_design(), run.options.all_optimal, run.cuts
-    ),
+    "exact": _exact,
     "outer-approximation": lambda run: outer_approximation(
         run.evaluator, run.first_design(), run.options.all_optimal, run.options.solver
     ),
@@ -126,4 +146,5 @@ METHODS: dict[str, Callable[[Run], None]] = {
         run.evaluator, run.rng, run.options.ga_settings(run.evaluator.problem), run.generations
     ),
     "local-search": lambda run: local_search(run.evaluator),
+    "annealing": lambda run: annealing(run.evaluator, run.rng),
 }

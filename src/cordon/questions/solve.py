@@ -1,22 +1,25 @@
 """Every method behind one call. A result's status is decided here, and nowhere else."""
 
 import math
+import warnings
 from collections.abc import Callable
-from contextlib import suppress
 
 from cordon.models.data.problem import Problem
 from cordon.questions.diagnosis import explain_infeasibility
 from cordon.questions.evaluate import evaluate_design
 from cordon.questions.methods import METHODS, PROVING, Options, Run
 from cordon.questions.result import Result, Status
+from cordon.solvers.exact.ranges import contenders
 from cordon.solvers.judging.crossing import crossing_bound
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Progress, Record, Stop
 from cordon.solvers.judging.traffic import traffic_of
 from cordon.solvers.milp import SolverError
+from cordon.support.crew import Workers
+from cordon.support.errors import InputWarning
 from cordon.support.interrupts import faithful_interrupts
 
-DIAGNOSIS_SECONDS = 3.0  # allowed beyond a time limit
+GRACE = 0.05  # the share of a time limit that explaining the result may take beyond it
 
 
 def solve(
@@ -24,21 +27,29 @@ def solve(
     options: Options,
     on_progress: Callable[[Progress], None] | None = None,
     prime: Callable[[Evaluator], object] | None = None,
+    workers: Workers | None = None,
 ) -> Result:
     """`prime` tells the evaluator what the caller already knows, before the method starts."""
-    return conclude(search(problem, options, on_progress, prime))
+    run = new_run(problem, options, on_progress)
+    run.workers = workers or run.workers
+    if options.method != "exact" and ((run.workers.count or 1) > 1 or run.workers.scheduler):
+        message = f"Only the method exact uses several workers, so {options.name} runs here."
+        warnings.warn(message, InputWarning, stacklevel=3)
+    search(run, prime)
+    return conclude(run)
 
 
-def search(
-    problem: Problem,
-    options: Options,
-    on_progress: Callable[[Progress], None] | None = None,
-    prime: Callable[[Evaluator], object] | None = None,
+def new_run(
+    problem: Problem, options: Options, on_progress: Callable[[Progress], None] | None = None
 ) -> Run:
     options.check(problem)
-    proving = options.method in PROVING
     record = Record(options.time_limit, options.gap, on_progress, not callable(options.method))
-    run = Run(options.evaluator(problem, record, strict=proving), options)
+    return Run(options.evaluator(problem, record, strict=options.method in PROVING), options)
+
+
+def search(run: Run, prime: Callable[[Evaluator], object] | None = None) -> None:
+    options, problem, record = run.options, run.evaluator.problem, run.evaluator.record
+    proving = options.method in PROVING
     try:
         with faithful_interrupts(record.interrupt):
             if proving and problem.objective.is_cost:
@@ -58,7 +69,6 @@ def search(
         record.note(f"{error} The method exact does not rely on a MILP solver.")
     except KeyboardInterrupt:
         run.stopped = "interrupt"
-    return run
 
 
 def conclude(run: Run) -> Result:
@@ -72,14 +82,11 @@ def conclude(run: Run) -> Result:
         status = "optimal" if closed else "feasible"
     ties = None
     if (
-        best is not None
-        and status == "optimal"
+        status == "optimal"
         and not run.stopped
         and (options.all_optimal or options.name == "enumerate")
     ):
-        feasible = (verdict for verdict in evaluator.verdicts.values() if verdict.feasible)
-        tied = (verdict for verdict in feasible if verdict.rank[0] <= best.rank[0] + tolerance)
-        ties = tuple(sorted(tied, key=lambda verdict: verdict.rank))
+        ties = tuple(contenders(evaluator))
     flows = [each.flow for each in evaluator.best_states]
     traffic = traffic_of(evaluator.problem, best.design if best else None, flows)
     return Result(
@@ -115,14 +122,16 @@ def _remarks(run: Run, status: Status) -> list[str]:
             "limit to decide, or its equilibrium did not converge. The bound allows for it, "
             "and a list of optimal designs may lack it."
         )
-    left = max(record.time_limit - record.seconds, 0.0) + DIAGNOSIS_SECONDS
+    left = record.seconds_left + GRACE * record.time_limit
     extra = Record(left if left < math.inf else None)
-    with suppress(Stop):
+    try:
         if status == "infeasible":
-            remarks += explain_infeasibility(problem, extra)
+            remarks.extend(explain_infeasibility(problem, extra))
         elif best and not evaluator.strict:
             precise = evaluate_design(Evaluator(problem, record=extra), best.design)
             word = "infeasible" if precise.proved else "not shown to be feasible"
             verdict = "feasible too" if precise.feasible else f"{word}: {precise.reasons[0]}"
             remarks.append(f"At the precise equilibrium this design is {verdict}.")
+    except Stop:
+        remarks.append("The time ran out before the result was fully explained.")
     return remarks

@@ -1,7 +1,7 @@
 """Is a given design feasible, and how far from the optimum?"""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cordon.display.summary import Summary
@@ -104,7 +104,10 @@ def verify(
     options: Options,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Verification:
+    options.check(problem)
     evaluation = evaluate_design(options.evaluator(problem, Record()), design)
+    if options.time_limit is not None:
+        options = replace(options, time_limit=max(options.time_limit - evaluation.seconds, 1e-3))
     given = evaluation.design or ()
     best = solve(problem, options, on_progress, prime=lambda evaluator: evaluator(given))
     return Verification(problem, evaluation, best)

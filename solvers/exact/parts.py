@@ -1,0 +1,61 @@
+"""A part of a tree, searched from nothing for a set amount of work.
+
+The outcome depends on the part alone, and not on who searches it or when.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from cordon.models.data.problem import Problem
+from cordon.solvers.exact.pool import Pool
+from cordon.solvers.exact.program import Program
+from cordon.solvers.exact.ranges import contenders, cutoff
+from cordon.solvers.exact.separation import Separator
+from cordon.solvers.exact.tree import Box, Tree
+from cordon.solvers.judging.evaluator import Evaluator
+from cordon.solvers.judging.record import Record
+from cordon.support.values import Design
+
+
+@dataclass(frozen=True)
+class Part:
+    """The designs in `boxes` whose objective lies from `floor` to `ceiling`."""
+
+    problem: Problem
+    program: Program
+    references: dict[int, float]
+    cut_gap: float
+    threads: int
+    ties: bool
+    work: float
+    floor: float
+    ceiling: float
+    boxes: Sequence[Box]
+    pool: Pool
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`boxes` are still to be searched. `designs` were feasible, and of interest."""
+
+    boxes: list[Box]
+    pool: Pool
+    designs: list[Design]
+    record: Record
+
+
+def search_part(part: Part, check: Callable[[], None] | None = None) -> Findings:
+    record = Record(on_check=check)
+    evaluator = Evaluator(part.problem, threads=part.threads, record=record)
+    separator = Separator(evaluator)
+    separator.references, separator.gap = dict(part.references), part.cut_gap
+    tree = Tree(separator, part.program, part.pool.copy())
+    tree.start(part.boxes)
+    ceiling, done = part.ceiling, False
+    # A part that did not get past its first node would come back as it was, for ever.
+    while not done and (record.work < part.work or record.nodes < 2):
+        done = tree.search(part.floor, ceiling, max(part.work - record.work, 1.0))
+        if evaluator.best:
+            ceiling = min(ceiling, float(cutoff(evaluator, part.ties)))
+    designs = [verdict.design for verdict in contenders(evaluator)]
+    return Findings(tree.boxes(), tree.pool, designs, record)
