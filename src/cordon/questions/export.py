@@ -1,46 +1,147 @@
 """A problem's Pyomo models, filled in and ready to read, change or export."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from cordon.models.cuts import crossing_cut
+from cordon.models.core import Model, design_of, exclude
+from cordon.models.cuts import Cut
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import staffing_program
 from cordon.questions.methods import Options
 from cordon.questions.result import Result
-from cordon.questions.solve import conclude, search
-from cordon.solvers.exact.ranges import open_budget, useful_curves
-from cordon.solvers.judging.crossing import least_crossings
+from cordon.questions.solve import conclude, new_run, search
+from cordon.solvers.exact.ranges import open_budget, useful_counts, useful_curves
+from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
-from cordon.solvers.judging.record import Progress
+from cordon.solvers.judging.record import Progress, Record
+from cordon.solvers.milp import linear_rows, solve_milp
+from cordon.support.errors import InputError
+from cordon.support.values import Design
+
+MOST_COUNTS = 5000  # over all links and periods; Pyomo takes long to build more
+LARGEST = 1e6  # with larger coefficients, solvers have given wrong optima
+SLOPPINESS = 1e-4  # ten times what any solver lets a row be broken by
+CHECK_SECONDS = 10.0
 
 
-def first_staffing_program(problem: Problem, formulation: str) -> pyo.ConcreteModel:
+def first_staffing_program(problem: Problem, formulation: str) -> Model:
     """The staffing program for the inflows without a cordon."""
-    evaluator = Evaluator(problem)
-    inflows = evaluator.equilibrium(evaluator.precise.roads).flow[problem.entry_positions]
-    return staffing_program(problem, inflows.tolist(), formulation)
+    Options("fixed-point", formulation=formulation).check(problem)
+    model = staffing_program(problem, Evaluator(problem).inflows(), formulation, by_link=True)
+    if problem.rules:
+        _seal(
+            model, lambda design, value: bool(problem.broken_rules(design)), Record(CHECK_SECONDS)
+        )
+    return model
 
 
 def proof_model(
-    problem: Problem, options: Options, on_progress: Callable[[Progress], None] | None = None
-) -> tuple[pyo.ConcreteModel, Result]:
+    problem: Problem,
+    options: Options,
+    on_progress: Callable[[Progress], None] | None = None,
+    *,
+    by_link: bool = False,
+) -> tuple[Model, Result]:
     """The single-level model with the cuts of an `exact` search, and that search's result.
 
     The model's value is a lower bound. If the search ended in a proof, it is the optimum.
     """
-    run = search(problem, options, on_progress)
-    evaluator = run.evaluator
-    curves = useful_curves(Evaluator(problem), open_budget(evaluator, ties=True), ties=False)
-    doubt = evaluator.record.cheapest_doubt
-    refuted = [v.design for v in evaluator.verdicts.values() if not v.feasible and v.cost < doubt]
-    # The search's first bound rests on this cut, and can be the whole proof.
-    everyone = np.ones(len(evaluator.cordon))
-    crossing = crossing_cut(
-        everyone, least_crossings(evaluator.precise, everyone) / MINUTES_PER_HOUR
-    )
-    return single_level_model(problem, curves, [crossing, *run.cuts], refuted), conclude(run)
+    run = new_run(problem, options, on_progress)
+    run.cuts = []
+    search(run)
+    evaluator, result = run.evaluator, conclude(run)
+    budget, fresh = open_budget(evaluator, ties=True), Evaluator(problem)
+    if (size := sum(map(len, useful_counts(problem, budget))) * len(problem.demands)) > MOST_COUNTS:
+        raise InputError(
+            f"The model would have {size:,} counts to choose from: lower max_checkpoints."
+        )
+    # The search's first bound rests on the traffic that must cross, and can be the whole proof.
+    crossing = Separator(fresh)
+    for period in range(len(problem.demands)):
+        crossing.crossing(np.ones(len(evaluator.cordon)), period)
+    cuts = [cut for cut in [*crossing.cuts, *run.cuts] if _is_tame(cut)]
+    doubt, is_cost = evaluator.record.cheapest_doubt, problem.objective.is_cost
+    beaten = [
+        verdict.design
+        for verdict in evaluator.verdicts.values()
+        if (verdict.cost < doubt if is_cost else result.status == "optimal")
+        and not (verdict.feasible if is_cost else verdict.design == result.design)
+    ]
+    curves = useful_curves(fresh, budget, ties=False)
+    model = single_level_model(problem, curves, cuts, beaten, by_link=by_link)
+    if not is_cost and result.design and result.objective is not None:
+        _state_total_wait(model, result.design, result.objective)
+    check = Record(min(CHECK_SECONDS, evaluator.record.seconds_left + 1e-3))
+    _refuse_bad_scale(model)
+    if result.status in ("optimal", "infeasible") and not result.stopped:
+        _confirm(model, result, check)
+    return model, result
+
+
+def _is_tame(cut: Cut) -> bool:
+    """Any cut may be left out. Those from designs that are far from feasible spoil the scale."""
+    return bool(max(abs(cut.limit), np.abs(cut.weights).max()) < LARGEST / 2)
+
+
+def _state_total_wait(m: Model, design: Design, total_wait: float) -> None:
+    """The curves understate the queues a little, so the best design is given its true value."""
+    m.total_wait.deactivate()
+    m.waiting = pyo.Var(domain=pyo.NonNegativeReals)
+    m.least_waiting = pyo.Objective(expr=m.waiting)
+    m.modelled_waiting = pyo.Constraint(expr=m.waiting >= m.total_wait.expr)
+    changes = sum(1 - m.exactly[pair] for pair in zip(m.ENTRIES, design, strict=True))
+    if total_wait > SLOPPINESS**2:
+        m.judged_waiting = pyo.Constraint(expr=m.waiting >= total_wait * (1 - changes))
+
+
+def _refuse_bad_scale(model: Model) -> None:
+    for row in linear_rows(model):
+        if (size := max(map(abs, row.coefficients), default=0.0)) > LARGEST:
+            raise InputError(
+                f"The model is not exported: {row.name} has a coefficient of {size:.0e}, and with "
+                f"more than {LARGEST:.0e} solvers give wrong optima. Some allowed design sends far "
+                "more traffic down a road than its capacity, often by closing another. Raise "
+                "min_checkpoints, or lower that road's max_checkpoints."
+            )
+
+
+def _confirm(model: Model, result: Result, record: Record) -> None:
+    """See that a solver finds the proved optimum in the model, as far as the time allows."""
+    optimum = np.inf if result.objective is None else result.objective
+    slack = 0.0 if result.objective is None else 1e-4 * optimum + 1e-6
+
+    def is_wrong(design: Design, value: float) -> bool:
+        if result.problem.objective.is_cost:
+            return result.problem.required_cordon.cost(design) < optimum
+        return design != result.design and value < optimum - slack
+
+    if (value := _seal(model, is_wrong, record)) is not None and value > optimum + slack:
+        raise InputError(
+            "The model is not exported: its numbers are so far apart that HiGHS misses the proved "
+            "optimum in it."
+        )
+
+
+def _seal(model: Model, is_wrong: Callable[[Design, float], bool], record: Record) -> float | None:
+    """Exclude the wrong designs that a solver's tolerances could let in, and give the value left.
+
+    That is None if the time ran out.
+    """
+    while record.seconds_left:
+        sloppy: Any = model.clone()
+        for name in ("side_constraint", "strong_duality"):
+            for row in getattr(sloppy, name, {}).values():
+                row.set_value(row.body <= row.ub + SLOPPINESS)
+        solution = solve_milp(sloppy, time_limit=record.seconds_left)
+        if solution.status == "infeasible":
+            return np.inf
+        if solution.status != "optimal" or solution.objective is None:
+            break
+        if not is_wrong(design := design_of(sloppy), solution.objective):
+            return solution.objective
+        exclude(model, design)
+    return None

@@ -1,0 +1,49 @@
+import pytest
+from cases import fault, paper
+from exports import solvers_of_files, value_of_file
+
+import cordon
+from cordon import Cordon, Demand, Network, Problem
+
+
+def values(path):
+    return {solver: value_of_file(solver, path) for solver in solvers_of_files()}
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize(
+    ("problem", "model", "value"),
+    [
+        (paper(), "single-level", 18),
+        (paper(0.8, service_rate=5, min_checkpoints=0), "single-level", 6),
+        (paper(0.8, service_rate=5), "staffing", 8),
+        (fault("export-false-infeasible"), "single-level", 7),
+        (fault("crash-big-and-small-entry"), "single-level", 19),
+        (fault("remedy-breaks-constraint"), "single-level", None),
+    ],
+)
+def test_every_solver_finds_the_right_value(tmp_path, suffix, problem, model, value):
+    cordon.export(problem, path := tmp_path / f"model.{suffix}", model)
+    assert values(path) == dict.fromkeys(solvers_of_files(), pytest.approx(value))
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_variables_are_named_by_link_id(tmp_path, suffix):
+    ids = ["Kölner Str", "Kolner-Str", "東", "西", 15]
+    roads = Network("aaaaa", "bbbbb", [10, 11, 12, 13, 14], 400, link_ids=ids)
+    problem = Problem(
+        roads, Demand.fixed({("a", "b"): 900}), Cordon.on_links(ids, max_checkpoints=3)
+    )
+    result = cordon.export(problem, path := tmp_path / f"model.{suffix}")
+    assert all(f"checkpoints({name})" in path.read_text() for name in ("Kolner_Str", 15))
+    assert values(path) == dict.fromkeys(solvers_of_files(), pytest.approx(result.cost))
+
+
+def test_a_model_that_solvers_would_get_wrong_is_refused_with_the_cause(tmp_path):
+    problem = fault("crash-big-and-small-entry")
+    roads = Network([1, 3, 1, 1], [2, 2, 2, 3], 10, [6e4, 100, 6e4, 6e4])
+    closable = Problem(roads, problem.demand, problem.cordon.with_values(min_checkpoints=0))
+    with pytest.raises(cordon.InputError, match=r"coefficient of .* Raise min_checkpoints"):
+        cordon.export(closable, tmp_path / "model.lp")
+    assert not list(tmp_path.iterdir())
+    assert cordon.solve(closable).cost == 17
