@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from cases import random_problem
 
-from cordon import Cordon, Demand, EntryLink, Network, Problem
+from cordon import Cordon, Demand, EntryLink, Network, Problem, Standard
 
 
 def plain(problem, rng):
@@ -93,3 +93,37 @@ def family_problem(seed):
     family = FAMILIES[seed % len(FAMILIES)]
     problem = family(random_problem(seed), np.random.default_rng([seed, 1]))
     return replace(problem, name=f"{family.__name__}-{seed}")
+
+
+def with_options(problem, seed):
+    """Standards, service, periods, a budget and the objective, each drawn at random."""
+    rng = np.random.default_rng([seed, 2])
+
+    def standards():
+        drawn = {
+            "max_load": rng.choice([0.7, 0.85, 0.95]),
+            "max_queue": rng.choice([2.0, 8.0, 30.0]),
+            "service_level": (rng.choice([0.5, 3, 10]), rng.choice([0.8, 0.95])),
+            "standards": [Standard("tail", slowest_percent, 20)],
+        }
+        chosen = {key: value for key, value in drawn.items() if rng.random() < 0.25}
+        chosen |= {"max_wait": None} if chosen and rng.random() < 0.4 else {}
+        return chosen | {"service_cv": rng.choice([1, 1, 0, 0.5, 1.5])}
+
+    alike = standards() if rng.random() < 0.5 else None
+    problem = problem.with_cordon(
+        Cordon(replace(e, **alike or standards()) for e in problem.cordon)
+    )
+    if rng.random() < 0.4:
+        trips = problem.demand.trips
+        tables = (trips * rng.uniform(0.2, 1.2, len(trips)) for _ in range(rng.integers(2, 4)))
+        periods = {f"p{n}": replace(problem.demand, trips=table) for n, table in enumerate(tables)}
+        problem = problem.with_periods(periods)
+    most = problem.cordon.cost([entry.max_checkpoints for entry in problem.cordon])
+    minimise = "total_wait" if rng.random() < 0.4 else "cost"
+    budgeted = rng.random() < (0.9 if minimise == "total_wait" else 0.2)
+    return problem.with_objective(minimise, most * rng.uniform(0.5, 0.95) if budgeted else None)
+
+
+def slowest_percent(queue):
+    return queue.quantile(0.99)

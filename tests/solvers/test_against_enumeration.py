@@ -1,0 +1,138 @@
+"""The methods that prove, against enumeration on random problems.
+
+CORDON_CASES=3000 makes this a long run. Each seed gives a problem of one of the families, first as
+it is and then with random standards, periods and objective.
+"""
+
+import functools
+import itertools
+import math
+import os
+
+import numpy as np
+import pytest
+from exports import solvers_of_files, value_of_file
+from families import family_problem, with_options
+
+import cordon
+from cordon.heuristics.annealing import annealing_steps
+from cordon.models.curves import COUNT, INFLOW, PRICE, priced_growth
+from cordon.models.cuts import SHAPES
+from cordon.solvers.equilibrium.costs import with_queues
+from cordon.solvers.exact import branch_and_cut, ranges, tree
+from cordon.solvers.exact.outer_approximation import outer_approximation
+from cordon.solvers.milp import SolverError
+
+
+def force_every_shortcut(patch):
+    """Secants at once, cuts at every node, and parts so short that every tree is shared out."""
+    patch.setattr(branch_and_cut, "SECANT_DELAY", 0.0)
+    patch.setattr(branch_and_cut, "PART_WORK", 1.0)
+    patch.setattr(branch_and_cut, "PART_EQUILIBRIA", 0.02)
+    patch.setattr(branch_and_cut, "SLICES", 1)
+    patch.setattr(tree, "CUT_SHARE", 20.0)
+
+
+def assert_same(truth, evaluator, ties):
+    record, objective = evaluator.record, evaluator.problem.objective
+    if truth.objective is None:
+        assert (record.cost, record.lower_bound) == (None, math.inf)
+        return
+    tolerance = objective.tolerance(truth.objective)
+    assert record.cost == pytest.approx(truth.objective, rel=0, abs=tolerance)
+    assert evaluator.best_at_most - record.lower_bound <= tolerance
+    assert max(step.lower_bound or 0 for step in record.history) <= truth.objective + tolerance / 10
+    if ties and objective.is_cost:
+        found = {verdict.design for verdict in ranges.contenders(evaluator)}
+        assert found == {tie.design for tie in truth.optimal_designs}
+
+
+def assert_no_cut_removes(design, cuts, separator):
+    """The totals are those of the design's own equilibria."""
+    problem = separator.evaluator.problem
+    links, network = problem.entry_positions, problem.network
+    for period, (solver, _) in enumerate(separator.evaluator.periods):
+        state = solver.solve(with_queues(solver.roads, problem, design), 1e-13)
+        flow = state.flow[links]
+        delay = (
+            priced_growth(network, links) * (flow / network.capacity[links]) ** network.beta[links]
+        )
+        price = delay + separator.evaluator.waits(design, flow)
+        road = (solver.objective(state, separator.roads) - separator.references[period]) / 60
+        totals = {COUNT: np.array(design), INFLOW: flow / 60, PRICE: price}
+        for cut in (cut for cut in cuts if cut.period == period):
+            shape = SHAPES[cut.kind]
+            if not (shape.priced and cut.weights[np.equal(design, 0)].any()):
+                free = shape.road * road + shape.priced * (road + price @ flow / 60)
+                assert cut.weights @ totals[shape.total] + free <= cut.limit, (design, cut)
+
+
+@functools.lru_cache(maxsize=1)
+def enumerated(seed, options):
+    problem = with_options(family_problem(seed), seed) if options else family_problem(seed)
+    truth = cordon.solve(problem, "enumerate")
+    assert truth.status in ("optimal", "infeasible")
+    return problem, truth
+
+
+def near(value, **tolerance):
+    return None if value is None else pytest.approx(value, **tolerance)
+
+
+def cases(usual):
+    seeds = range(
+        int(os.environ.get("CORDON_FIRST", 0)), int(os.environ.get("CORDON_CASES", usual))
+    )
+    both = [
+        pytest.param(s, o, id=f"{s}-{'options' if o else 'plain'}") for s in seeds for o in (0, 1)
+    ]
+    return pytest.mark.parametrize(("seed", "options"), both)
+
+
+@cases(10)
+def test_outer_approximation(seed, options):
+    (problem, truth), ties = enumerated(seed, options), seed % 3 == 0
+    try:
+        outer_approximation(evaluator := cordon.Evaluator(problem), ties=ties)
+    except SolverError as error:
+        if "too large to trust" not in str(error):
+            raise
+        pytest.skip(f"refused: {error}")
+    assert_same(truth, evaluator, ties)
+
+
+@cases(16)
+def test_exports(seed, options, tmp_path):
+    problem, truth = enumerated(seed, options)
+    try:
+        cordon.export(problem, path := tmp_path / ("model.lp", "model.mps")[seed // 8 % 2])
+    except cordon.InputError as error:
+        if "not exported" not in str(error):
+            raise
+        pytest.skip(f"refused: {error}")
+    for solver in solvers_of_files():
+        assert value_of_file(solver, path) == near(truth.objective, rel=2e-4, abs=1e-5), solver
+
+
+@cases(48)
+def test_exact(seed, options, monkeypatch):
+    (problem, truth), ties = enumerated(seed, options), seed % 3 == 0
+    result, tolerance = cordon.solve(problem), problem.objective.tolerance(truth.objective or 0)
+    assert (result.status, result.objective) == (truth.status, near(truth.objective, abs=tolerance))
+    assert not any("did not converge" in note for note in result.notes)
+
+    # From here on there is no first design, so that the proof alone has to find the optimum.
+    force_every_shortcut(monkeypatch)
+    evaluator = cordon.Evaluator(problem)
+    improver = annealing_steps(evaluator, np.random.default_rng(seed)) if seed % 2 else ()
+    branch_and_cut.branch_and_cut(evaluator, ties=ties, improver=improver)
+    assert_same(truth, evaluator, ties)
+
+    evaluator, cuts = cordon.Evaluator(problem), []
+    branch_and_cut.branch_and_cut(evaluator, ties=True, cuts=cuts)
+    assert_same(truth, evaluator, ties=True)
+    separator = getattr(evaluator.on_equilibrium, "__self__", None)
+    designs = list(itertools.product(*(entry.counts for entry in problem.cordon)))
+    for index in np.random.default_rng(seed).permutation(len(designs))[: 60 if cuts else 0]:
+        if evaluator(designs[index]).feasible:
+            assert_no_cut_removes(designs[index], cuts, separator)
