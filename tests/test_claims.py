@@ -1,14 +1,18 @@
 """Every sentence that is printed is true."""
 
 import dataclasses
+import re
+import tomllib
 
 import numpy as np
 import pytest
 from cases import fault, paper
 
 import cordon
+from cordon.models import curves
 from cordon.models.queueing import greatest_inflow
 from cordon.solvers.equilibrium.costs import with_queues
+from cordon.solvers.judging import record
 from cordon.solvers.judging.certainty import certainty
 
 
@@ -64,3 +68,48 @@ def test_a_close_acceptance_is_shown_for_the_true_wait_and_not_for_its_tangent()
     for excess, sure in ((0.99 * enough, "close"), (1.01 * enough, "open")):
         at_limit = dataclasses.replace(state, flow=flow, excess=excess)
         assert certainty(problem.cordon, design, costs, at_limit) == sure
+
+
+def test_a_remedy_works_exactly_as_it_is_printed():
+    problem = fault("remedy-rounded")
+    assert cordon.solve(problem).notes[-1] == "With budget at 1066394, 7 is feasible."
+    loosened = [dataclasses.replace(problem.constraints[0], at_most=1066394)]
+    assert cordon.solve(dataclasses.replace(problem, constraints=loosened)).design == (7,)
+
+
+@pytest.mark.parametrize("method", ["exact", "fixed-point"])
+def test_no_design_or_remedy_breaks_a_side_constraint_by_a_solvers_tolerance(method):
+    result = cordon.solve(fault("remedy-breaks-constraint"), method)
+    assert not any("max_wait of" in note for note in result.notes)
+    assert (3, 3) not in [turn.design for turn in result.trace]
+
+
+@pytest.mark.parametrize(
+    ("values", "key"),
+    [
+        ({"max_load": 0.9}, "max_load"),
+        ({"max_queue": 10}, "max_queue"),
+        ({"service_level": {"wait": 2, "share": 0.95}}, "service_level"),
+    ],
+)
+def test_the_standard_at_fault_is_named_with_a_value_that_works(values, key):
+    result = cordon.solve(paper(**values))
+    assert (result.status, key in result.notes[0]) == ("infeasible", True)
+    printed = re.search(f"A {key} of (.*) would make", " ".join(result.notes))[1]
+    assert cordon.evaluate(paper(**tomllib.loads(f"{key} = {printed}")), (9, 9, 9, 9)).feasible
+
+
+@pytest.mark.parametrize("method", ["exact", "outer-approximation"])
+def test_the_clock_is_heeded_while_curves_are_built(method, monkeypatch):
+    """Time is counted in curves here, of which there would be over 1,000."""
+    built, corners = [], curves._corners
+    monkeypatch.setattr(curves, "_corners", lambda *each: built.append(1) or corners(*each))
+    monkeypatch.setattr(record, "clock", lambda: len(built))
+    result = cordon.solve(paper(service_rate=0.1, max_checkpoints=400), method, time_limit=50)
+    assert (result.status, result.stopped, len(built)) == ("feasible", "time limit", 51)
+
+
+def test_a_frontier_states_its_tolerance():
+    result = cordon.frontier(paper(), budget=18)
+    assert "to within 0.2% plus 0.001 min" in str(result)
+    assert result.to_dict()["tolerance"] == {"share": 0.002, "minutes": 0.001}
