@@ -2,18 +2,8 @@
 # ruff: noqa: F401
 # mypy: implicit-reexport
 
-from cordon.api import (
-    assign,
-    check,
-    compare,
-    evaluate,
-    export,
-    frontier,
-    reproduce,
-    solve,
-    sweep,
-    verify,
-)
+from cordon.api.design import assign, check, evaluate, export, solve
+from cordon.api.studies import compare, frontier, reproduce, sweep, verify
 from cordon.experiments.cities import grid_city, ring_city
 from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier

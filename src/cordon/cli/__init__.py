@@ -17,11 +17,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-PANELS = {
-    "Design": (design.solve, design.evaluate, design.verify, design.assign),
-    "Study": (study.compare, study.sweep, study.frontier, study.reproduce, study.benchmark),
-    "Files": (prepare.init, prepare.check, prepare.generate, prepare.export),
-}
+PANELS = {"Design": design.COMMANDS, "Study": study.COMMANDS, "Files": prepare.COMMANDS}
 for panel, commands in PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)

@@ -51,29 +51,10 @@ def evaluate(
     out: o.Out = None,
 ) -> None:
     """Give the inflows and waits of one design."""
-    from cordon import api
+    from cordon.api import design as api
 
     counts, problem = o.counts(design), prepare(scenario, settings, out)
     present(api.evaluate(problem, counts, equilibrium=equilibrium), as_json, out)
-
-
-def verify(
-    scenario: o.Scenario,
-    design: o.Design,
-    time_limit: o.TimeLimit = None,
-    settings: o.Set = None,
-    as_json: o.Json = False,
-    out: o.Out = None,
-) -> None:
-    """Say whether a design is feasible, and how far it is from the optimum."""
-    from cordon import api
-
-    counts, problem = o.counts(design), prepare(scenario, settings, out)
-    with progress_line() as show:
-        result = api.verify(
-            problem, counts, time_limit=time_limit, on_progress=lambda p: show(search_line(p))
-        )
-    present(result, as_json, out, result.best.stopped)
 
 
 def assign(
@@ -94,3 +75,6 @@ def assign(
             problem, gap, threads, lambda gap: show(f"gap {gap:.1e}"), period
         )
     present(result, as_json, out)
+
+
+COMMANDS = (solve, evaluate, assign)

@@ -84,7 +84,7 @@ def export(
     settings: o.Set = None,
 ) -> None:
     """Write the single-level model with its cuts, or the staffing program, for any solver."""
-    from cordon import api
+    from cordon.api import design as api
 
     problem = prepare(scenario, settings)
     with progress_line() as show:
@@ -99,3 +99,6 @@ def export(
     holds = "It is for the inflows without a cordon." if result is None else result.headline()
     print(printable(f"Wrote {file}. {holds}"))
     raise typer.Exit(130 if result and result.stopped == "interrupt" else 0)
+
+
+COMMANDS = (init, check, generate, export)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cordon.cli import options as o
-from cordon.cli.console import prepare, present, progress_line
+from cordon.cli.console import prepare, present, progress_line, search_line
 from cordon.support.errors import InputError, RunError
 
 if TYPE_CHECKING:
@@ -23,6 +23,25 @@ def _workers(count: int | None, scheduler: str | None, out: Path | None) -> Iter
 
     with progress_line() as show:
         yield Workers(count, scheduler, out, lambda done, total: show(f"{done} of {total} runs"))
+
+
+def verify(
+    scenario: o.Scenario,
+    design: o.Design,
+    time_limit: o.TimeLimit = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Say whether a design is feasible, and how far it is from the optimum."""
+    from cordon.api import studies as api
+
+    counts, problem = o.counts(design), prepare(scenario, settings, out)
+    with progress_line() as show:
+        result = api.verify(
+            problem, counts, time_limit=time_limit, on_progress=lambda p: show(search_line(p))
+        )
+    present(result, as_json, out, result.best.stopped)
 
 
 def compare(
@@ -40,7 +59,7 @@ def compare(
     out: o.Out = None,
 ) -> None:
     """Run the methods side by side, against the proved optimum."""
-    from cordon import api
+    from cordon.api import studies as api
 
     problem, names = prepare(scenario, settings, out), methods.replace(",", " ").split()
     with _workers(count, scheduler, out) as workers:
@@ -74,7 +93,7 @@ def sweep(
     out: o.Out = None,
 ) -> None:
     """Solve for every combination of values. With --out, a sweep that was stopped resumes."""
-    from cordon import api
+    from cordon.api import studies as api
     from cordon.readers.scenario import load
     from cordon.writers.results import output_folder
 
@@ -145,7 +164,7 @@ def reproduce(
     out: o.Out = None,
 ) -> None:
     """Recompute Tables 2 and 3 of Lin (2021)."""
-    from cordon import api
+    from cordon.api import studies as api
     from cordon.writers.results import output_folder
 
     if out is not None:
@@ -176,3 +195,6 @@ def benchmark(
     with progress_line() as show:
         result = run_benchmark(load, parts or [], time_limit, show)
     present(result, as_json, out)
+
+
+COMMANDS = (verify, compare, sweep, frontier, reproduce, benchmark)

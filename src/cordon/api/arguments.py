@@ -1,0 +1,35 @@
+"""The forms in which the functions take a scenario, a method and workers."""
+
+import os
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from cordon.heuristics.genetic import GaSettings
+from cordon.models.data.problem import Problem
+from cordon.questions.methods import Heuristic, Options
+from cordon.readers.scenario import load
+from cordon.solvers.equilibrium.msa import MsaSettings
+from cordon.solvers.judging.record import Progress
+from cordon.support.crew import Workers
+
+Path: TypeAlias = str | os.PathLike[str]
+Scenario: TypeAlias = Problem | Path
+OnProgress: TypeAlias = Callable[[Progress], None] | None
+
+
+def as_problem(scenario: Scenario) -> Problem:
+    return scenario if isinstance(scenario, Problem) else load(scenario)
+
+
+def as_workers(workers: Workers | int | None) -> Workers:
+    return workers if isinstance(workers, Workers) else Workers(workers)
+
+
+def as_options(
+    method: str | GaSettings | Heuristic, equilibrium: str | MsaSettings, **rest: Any
+) -> Options:
+    if isinstance(method, GaSettings):
+        method, rest["ga"] = "ga", method
+    if isinstance(equilibrium, MsaSettings):
+        equilibrium, rest["msa"] = "msa", equilibrium
+    return Options(method, equilibrium, **rest)

@@ -1,0 +1,93 @@
+"""The functions that ask one question of one problem."""
+
+from collections.abc import Iterable
+
+from cordon.api.arguments import OnProgress, Path, Scenario, as_options, as_problem, as_workers
+from cordon.heuristics.genetic import GaSettings
+from cordon.questions import assign as assignment
+from cordon.questions import export as exporting
+from cordon.questions import solve as solving
+from cordon.questions.check import Inspection, inspect
+from cordon.questions.evaluate import Evaluation, evaluate_design
+from cordon.questions.methods import Heuristic, Options
+from cordon.questions.result import Result
+from cordon.solvers.equilibrium.base import DEFAULT_GAP
+from cordon.solvers.equilibrium.msa import MsaSettings
+from cordon.solvers.judging.record import Record
+from cordon.support.crew import Workers
+from cordon.support.errors import InputError
+from cordon.writers.model_files import program_path, write_program
+
+
+def solve(
+    scenario: Scenario,
+    method: str | GaSettings | Heuristic = "exact",
+    *,
+    equilibrium: str | MsaSettings = "precise",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    all_optimal: bool = False,
+    solver: str = "highs",
+    formulation: str = "bounds",
+    threads: int = 1,
+    on_progress: OnProgress = None,
+    workers: Workers | int | None = None,
+) -> Result:
+    """Find the best feasible design: the cheapest, unless the scenario has another objective.
+
+    `method` is a name, the settings of a GA, or a function of an `Evaluator` and a NumPy random
+    generator. `time_limit` in seconds, a relative `gap` and Ctrl-C each end the search with its
+    best design and a valid bound. `solver` serves "outer-approximation" and "fixed-point", and
+    `formulation` the latter. "exact" shares its tree among `workers`.
+    """
+    limits = {"time_limit": time_limit, "gap": gap, "all_optimal": all_optimal}
+    tools = {"solver": solver, "formulation": formulation, "threads": threads}
+    options = as_options(method, equilibrium, seed=seed, **limits, **tools)
+    return solving.solve(as_problem(scenario), options, on_progress, workers=as_workers(workers))
+
+
+def evaluate(
+    scenario: Scenario, design: Iterable[float], *, equilibrium: str | MsaSettings = "precise"
+) -> Evaluation:
+    """The inflows and true waits of one design, as a list in link order or a dict by link."""
+    evaluator = as_options("exact", equilibrium).evaluator(as_problem(scenario), Record())
+    return evaluate_design(evaluator, design)
+
+
+def assign(
+    scenario: Scenario, *, gap: float = DEFAULT_GAP, threads: int = 1, period: str | None = None
+) -> assignment.Assignment:
+    """The equilibrium without checkpoints; of one `period`, if the scenario has any."""
+    return assignment.assign(as_problem(scenario), gap, threads, period=period)
+
+
+def check(scenario: Scenario) -> Inspection:
+    """What was read, and what looks wrong with it."""
+    return inspect(as_problem(scenario))
+
+
+def export(
+    scenario: Scenario,
+    file: Path,
+    model: str = "single-level",
+    *,
+    formulation: str = "bounds",
+    time_limit: float | None = None,
+    on_progress: OnProgress = None,
+) -> Result | None:
+    """Write a model to an .lp or .mps file.
+
+    "staffing" is the staffing program for the inflows without a cordon. "single-level" holds the
+    cuts of an exact search, whose result is returned.
+    """
+    if model not in ("single-level", "staffing"):
+        raise InputError(f"The model is single-level or staffing, not {model!r}.")
+    path, problem = program_path(file), as_problem(scenario)
+    if model == "staffing":
+        write_program(exporting.first_staffing_program(problem, formulation), path)
+        return None
+    options = Options(time_limit=time_limit)
+    program, result = exporting.proof_model(problem, options, on_progress, by_link=True)
+    write_program(program, path)
+    return result
