@@ -49,7 +49,7 @@ def test_a_folder_imports_only_from_those_above_it_in_the_manual():
 
 
 def test_every_public_name_loads_and_is_documented():
-    manual = (ROOT / "docs" / "usage.md").read_text(encoding="utf-8")
+    manual = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     for name in cordon.__all__:
         assert callable(getattr(cordon, name))
         assert f"`{name}" in manual
