@@ -48,6 +48,7 @@ class ScenarioFile:
     def __init__(self, source: str | os.PathLike[str], overrides: Mapping[str, Any]) -> None:
         self.path, self.name = _locate(source)
         self.overrides = overrides
+        self.replaced: dict[str, Any] = {}  # what the file had for each override, or None
         # Each path as it was typed, so that a result says nothing about this machine's folders.
         self.typed = self.path.name if self.path.is_absolute() else self.path.as_posix()
         self.inputs: list[tuple[Path, str]] = []
@@ -102,6 +103,7 @@ class ScenarioFile:
             if not isinstance(table, dict):
                 raise InputError(f"{key} cannot be set: {name} is not a table.")
         plain = value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers
+        self.replaced[key] = table.get(last)
         table[last] = os.fspath(plain) if isinstance(plain, os.PathLike) else plain
         rival = {"cordon.links": "inside", "cordon.inside": "links"}.get(key)
         if rival and f"cordon.{rival}" not in self.overrides:
