@@ -47,6 +47,7 @@ class Result(TabledTraffic, Summary):
     trace: tuple[Round, ...]
     generations: tuple[Generation, ...]
     objective: float | None = None
+    subject_to: str | None = None  # what a user added to the models, and the proof assumes
 
     @property
     def gap(self) -> float | None:
@@ -54,6 +55,11 @@ class Result(TabledTraffic, Summary):
         return relative_gap(self.objective, self.lower_bound)
 
     def headline(self) -> str:
+        if self.subject_to is None:
+            return self._answer()
+        return f"{self._answer().removesuffix('.')}, subject to {self.subject_to}."
+
+    def _answer(self) -> str:
         name, objective = self.problem.name, self.problem.objective
         within = (
             "" if objective.budget is None else f" within a budget of {amount(objective.budget)}"
@@ -106,6 +112,7 @@ class Result(TabledTraffic, Summary):
             "design": self.design and list(self.design),
             "entries": self.entry_rows(),
             "minimise": self.problem.objective.name,
+            "subject_to": self.subject_to,
             "periods": self.period_rows(),
             "notes": list(self.notes),
             "optimal_designs": self._ties(),
