@@ -34,7 +34,8 @@ class Network:
     Each numeric argument is one value per link, or one for all. Capacities are in veh/h, and
     `fixed_time` holds tolls and distance costs. Links are numbered from 1 unless `link_ids` names
     them. Routes may start and end at `centroids`, but never pass through them. `crs` names
-    the reference system of the `coordinates`, such as "EPSG:32633", where it is known.
+    the reference system of the `coordinates`, such as "EPSG:32633", where it is known. `names`
+    and `lengths` (in metres) are by link id, for those links that have one. They change no answer.
     """
 
     tails: tuple[Id, ...]
@@ -48,6 +49,8 @@ class Network:
     centroids: frozenset[Id]
     coordinates: Mapping[Id, tuple[float, float]]
     crs: str | None
+    names: Mapping[Id, str]
+    lengths: Mapping[Id, float]
 
     def __init__(
         self,
@@ -62,6 +65,8 @@ class Network:
         centroids: Iterable[Id] = (),
         coordinates: Mapping[Id, Sequence[float]] | None = None,
         crs: object = None,
+        names: Mapping[Id, str] | None = None,
+        lengths: Mapping[Id, float] | None = None,
     ) -> None:
         tails, heads = plain_ids(tails), plain_ids(heads)
         ids = tuple(range(1, len(tails) + 1)) if link_ids is None else plain_ids(link_ids)
@@ -77,7 +82,19 @@ class Network:
                 "set its alpha to 0 for a constant time, or leave it out."
             )
         points = {node: _point(node, xy) for node, xy in (coordinates or {}).items()}
-        assign_fields(self, coordinates=MappingProxyType(points), crs=_crs_name(crs))
+        assign_fields(self, coordinates=MappingProxyType(points), crs=crs_name(crs))
+        streets = {k: " ".join(str(v).split()) for k, v in self._by_link(names, "names").items()}
+        metres = {
+            link: number(value, f"The length of link {link}")
+            for link, value in self._by_link(lengths, "lengths").items()
+        }
+        assign_fields(self, names=MappingProxyType(streets), lengths=MappingProxyType(metres))
+
+    def _by_link(self, values: Mapping[Id, Any] | None, what: str) -> dict[Id, Any]:
+        """Blanks are dropped, and so are the values of links that were left out."""
+        if values is not None and not isinstance(values, Mapping):
+            raise InputError(f"{what} must be a dict by link id, not a {type(values).__name__}.")
+        return {k: v for k, v in (values or {}).items() if v and k in self._link_positions}
 
     def _check_topology(self) -> None:
         if not self.tails:
@@ -130,7 +147,9 @@ class Network:
             point = dict(zip("xy", self.coordinates.get(node, ()), strict=False))
             graph.add_node(node, centroid=node in self.centroids, **point)
         for position, link in enumerate(self.link_ids):
-            values = {name: float(getattr(self, name)[position]) for name in LINK_COLUMNS}
+            values: dict[str, Any] = {n: float(getattr(self, n)[position]) for n in LINK_COLUMNS}
+            known = (("name", self.names), ("length", self.lengths))
+            values |= {name: by_link[link] for name, by_link in known if link in by_link}
             ends = (self.tails[position], self.heads[position])
             graph.add_edge(*ends, key=link, link=link, position=position, **values)
         return graph
@@ -138,7 +157,8 @@ class Network:
     def __reduce__(self) -> tuple[Any, ...]:
         columns = (getattr(self, name) for name in LINK_COLUMNS)
         rest = (self.link_ids, self.centroids, dict(self.coordinates), self.crs)
-        return Network, (self.tails, self.heads, *columns, *rest)
+        labels = (dict(self.names), dict(self.lengths))
+        return Network, (self.tails, self.heads, *columns, *rest, *labels)
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.nodes):,} nodes and {len(self.link_ids):,} links>"
@@ -149,7 +169,7 @@ def plain_ids(ids: Iterable[Id]) -> tuple[Id, ...]:
     return tuple(item.item() if isinstance(item, np.generic) else item for item in ids)
 
 
-def _crs_name(crs: object) -> str | None:
+def crs_name(crs: object) -> str | None:
     """One spelling for an EPSG code. Any other name is kept for pyproj to read."""
     text = "" if crs is None else str(crs).strip()
     if code := re.fullmatch(r"(?:.*epsg:+)?([0-9]+)", text, re.IGNORECASE):
