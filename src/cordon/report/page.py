@@ -14,12 +14,12 @@ from matplotlib.figure import Figure
 from cordon import report
 from cordon.display.summary import Summary
 from cordon.display.tables import html_table
-from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
 from cordon.experiments.reproduce import Reproduction
 from cordon.experiments.sweep import Sweep
 from cordon.questions.result import Result
 from cordon.questions.verify import Verification
+from cordon.report import studies
 from cordon.solvers.judging.traffic import Traffic
 from cordon.storage.saved import describe, to_json, versions
 
@@ -60,8 +60,9 @@ def _pictures(result: Summary) -> Iterator[Picture]:
     if isinstance(result, Result) and result.cost is not None:
         caption = "The search: the best design so far, and any proved bound below the optimum."
         yield _picture(report.plot_search, result, caption)
-    if isinstance(result, Comparison):
-        yield _picture(report.plot_runs, result, "Each run's best so far. A marker is its end.")
+    own = result.pictures() if hasattr(result, "pictures") else ()
+    for plot, caption, height in (*own, *studies.pictures(result)):
+        yield _picture(plot, result, caption, height)
     if isinstance(result, Frontier) and result.points:
         yield _picture(report.plot_frontier, result, "The least wait that each cost buys.")
     if isinstance(result, Sweep):

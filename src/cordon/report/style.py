@@ -1,6 +1,7 @@
 """What the figures share. The colours are Okabe and Ito's, for colour-blind readers."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -11,6 +12,10 @@ from cordon.support.errors import printable
 BLUE, RED, GREEN, ORANGE, PINK = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 GREY, INK = "#A9B1BA", "#222222"
 LONGEST_LABEL = 24
+HEIGHT = 3.8  # inches, for an ordinary chart
+
+# A figure of the report: a function of the result and an Axes, a caption, and a height in inches.
+Drawing: TypeAlias = tuple[Callable[..., Any], str, float]
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = (7.0, 4.0)) -> Axes:
