@@ -51,8 +51,11 @@ def test_trips_from_a_cut_zone_start_on_its_one_side(tmp_path, keys, side, cross
 @CORDONS
 def test_a_centroid_with_connectors_on_both_sides(tmp_path, keys):
     keys = keys | {"network.nodes": "n.csv"}
-    problem, said = loaded(tmp_path, CONNECTED, keys=keys)
+    problem, said = loaded(tmp_path, CONNECTED, keys=keys | {"cordon.cut_zones": "inside"})
     assert (checked(problem), "cuts 1 zones (7)" in said) == (500, True)
+    problem, said = loaded(tmp_path, CONNECTED, keys=keys)
+    unlisted = "cordon.inside" in keys  # the list has placed it, and the warning says so
+    assert (checked(problem), "does not list" in said) == (0 if unlisted else 500, unlisted)
     assert checked(loaded(tmp_path, CONNECTED, keys=keys | {"cordon.cut_zones": "outside"})[0]) == 0
 
 
