@@ -76,8 +76,11 @@ class EquilibriumSolver(ABC):
         return work * (2 if pairs.theta else 1)
 
     @abstractmethod
-    def solve(self, costs: LinkCosts, gap: float = DEFAULT_GAP) -> Equilibrium:
-        """The equilibrium for `costs`. Raises `NoRouteError` if closed links cut a pair off."""
+    def solve(self, costs: LinkCosts, gap: float = DEFAULT_GAP, enough: float = 0.0) -> Equilibrium:
+        """The equilibrium for `costs`, to a `gap` or to an excess that is small `enough`.
+
+        Raises `NoRouteError` if closed links cut a pair off.
+        """
 
     def objective(self, state: Equilibrium, roads: LinkCosts | None = None) -> float:
         """Z(v, q): without waits and tolls, on the network's own roads unless others are given."""

@@ -39,7 +39,7 @@ class MsaSolver(EquilibriumSolver):
         super().__init__(problem, period)
         self.settings = settings or MsaSettings()
 
-    def solve(self, costs: LinkCosts, gap: float = DEFAULT_GAP) -> Equilibrium:
+    def solve(self, costs: LinkCosts, gap: float = DEFAULT_GAP, enough: float = 0.0) -> Equilibrium:
         """Step 1: `costs` holds the design. It is (16) that ends the loop, and not `gap`."""
         settings, pairs = self.settings, self.pairs
         # Step 2: distribute the trips on free-flow times.

@@ -67,13 +67,14 @@ class PreciseSolver(EquilibriumSolver):
         self._closed = np.zeros(links, bool)  # no stored route uses these links
         self._warm = False
 
-    def solve(self, costs: LinkCosts, gap: float = DEFAULT_GAP) -> Equilibrium:
+    def solve(self, costs: LinkCosts, gap: float = DEFAULT_GAP, enough: float = 0.0) -> Equilibrium:
         warm, closed = self._warm, np.isinf(costs.constant)
         newly_closed = (closed & ~self._closed).any()
         self._closed &= closed
         self._load(costs)
         if warm and not newly_closed:
-            self._balance(costs, max(1e-7, 0.3 * gap) * total_time(self._flow, self._time))
+            total = total_time(self._flow, self._time)
+            self._balance(costs, max(total * max(1e-7, 0.3 * gap), 0.3 * enough))
         elif self.pairs.theta and not self._routes.route_count.any():
             self._trips = first_trips(self.pairs, self.least_times(self._time))
         best, last, stalled, rounds, careful = math.inf, math.inf, 0, 0, False
@@ -87,9 +88,9 @@ class PreciseSolver(EquilibriumSolver):
             total, excess, reached = self.measure(*state, route_excess)
             best, stalled = (reached, 0) if reached < 0.9 * best else (best, stalled + 1)
             patience = ROUNDING_ROUNDS if reached < ROUNDING_GAP else STALLED_ROUNDS
-            if reached <= gap or stalled >= patience or not math.isfinite(reached):
+            converged = reached <= gap or excess < enough
+            if converged or stalled >= patience or not math.isfinite(reached):
                 flow, time, trips, least = (array.copy() for array in state)
-                converged = reached <= gap
                 return Equilibrium(
                     flow, time, trips, least, total, excess, reached, converged, rounds, self.period
                 )
@@ -97,7 +98,7 @@ class PreciseSolver(EquilibriumSolver):
             scale = self.gap_scale(total)
             gain = max(float(self._search.unexplored.sum()), 0.01 * reached * scale)
             # The swaps see only part of the excess, so a round without progress aims lower.
-            target = max(BALANCE * gain, 0.3 * gap * scale) * 0.1 ** min(stalled, 3)
+            target = max(BALANCE * gain, 0.3 * gap * scale, 0.1 * enough) * 0.1 ** min(stalled, 3)
             careful = not careful and rounds > 3 and reached > 0.85 * last
             last = reached
             if self.pairs.theta and stalled:

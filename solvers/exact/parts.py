@@ -24,7 +24,6 @@ class Part:
     problem: Problem
     program: Program
     references: dict[int, float]
-    cut_gap: float
     threads: int
     ties: bool
     work: float
@@ -48,7 +47,7 @@ def search_part(part: Part, check: Callable[[], None] | None = None) -> Findings
     record = Record(on_check=check)
     evaluator = Evaluator(part.problem, threads=part.threads, record=record)
     separator = Separator(evaluator)
-    separator.references, separator.gap = dict(part.references), part.cut_gap
+    separator.references = dict(part.references)
     tree = Tree(separator, part.program, part.pool.copy())
     tree.start(part.boxes)
     ceiling, done = part.ceiling, False

@@ -39,7 +39,8 @@ class Separator:
         self.rates = np.array([entry.service_rate for entry in evaluator.cordon])
         self.cuts = [] if cuts is None else cuts
         self.references: dict[int, float] = {}
-        self.gap = 1e-8
+        self.excess = CUT_ACCURACY * MINUTES_PER_HOUR * float((self.rates * self.limits).min())
+        evaluator.rough_excess = self.excess
         # Each kind of question has its own solver, because its answers resemble one another.
         self._solvers: dict[tuple[str, int], PreciseSolver] = {}
         self._refused: list[Bools] = []
@@ -51,8 +52,6 @@ class Separator:
         integrals = float(road_integrals(roads, flow).sum())
         if period not in self.references:
             self.references[period] = integrals + choice
-            wanted = CUT_ACCURACY * MINUTES_PER_HOUR * float((self.rates * self.limits).min())
-            self.gap = min(max(wanted / (state.total_time or 1.0), 1e-10), 1e-5)
         delay = roads.growth[links] * (flow[links] / roads.capacity[links]) ** roads.power[links]
         price = np.maximum(state.time[links] - roads.constant[links] - delay, 0.0)
         # At the price of the longest trip, a closed link would still be on no shortest route.
@@ -112,7 +111,8 @@ class Separator:
         if (kind, period) not in self._solvers:
             self._solvers[kind, period] = self.evaluator.new_solver(period)
         try:
-            return self.evaluator.equilibrium(costs, self.gap, self._solvers[kind, period])
+            solver = self._solvers[kind, period]
+            return self.evaluator.equilibrium(costs, solver=solver, enough=self.excess)
         except NoRouteError:
             self.closures(np.isinf(costs.constant[self.links]))
             return None

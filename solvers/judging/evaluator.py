@@ -81,6 +81,7 @@ class Evaluator:
         self.sound_rejections: set[Certainty] = {"proved"}
         self.verdicts: dict[Design, Verdict] = {}
         self.incumbent: Incumbent | None = None
+        self.rough_excess = 0.0  # an equilibrium this rough may do, if it proves a rejection
         self.best_states: Sequence[Equilibrium] = ()  # one for each period
         self.best_at_most = math.inf  # the exact objective of the best design is no higher
         self.on_equilibrium: Callable[[Equilibrium], None] = lambda state: None
@@ -111,12 +112,16 @@ class Evaluator:
         return solver
 
     def equilibrium(
-        self, costs: LinkCosts, gap: float = DEFAULT_GAP, solver: EquilibriumSolver | None = None
+        self,
+        costs: LinkCosts,
+        gap: float = DEFAULT_GAP,
+        solver: EquilibriumSolver | None = None,
+        enough: float = 0.0,
     ) -> Equilibrium:
         """One counted equilibrium for any costs, by the chosen solver unless another is given."""
         self.record.check()
         solver = solver or self.solver
-        state = solver.solve(costs, gap)
+        state = solver.solve(costs, gap, enough)
         self.record.evaluations += 1
         self.record.work += state.iterations * solver.work_per_round
         if not state.converged:
@@ -198,8 +203,13 @@ class Evaluator:
         """The design's equilibrium, solved as far as its verdict needs or, if `tight`, can be."""
         precise, solver = self.periods[period]
         costs = with_queues(precise.roads, self.problem, design)
-        state = self.equilibrium(costs, solver=solver)
+        state = self.equilibrium(costs, solver=solver, enough=self.rough_excess)
         sure = certainty(self.cordon, design, costs, state)
+        rejected = sure == "proved" and (state.flow[costs.queue_link] > costs.knee).any()
+        if solver is precise and state.converged and state.gap > DEFAULT_GAP and not rejected:
+            state = precise.solve(costs)
+            self.record.work += state.iterations * precise.work_per_round
+            sure = certainty(self.cordon, design, costs, state)
         if sure != "proved" and self.strict and solver is not precise:
             self.record.note("Where msa proved nothing, the precise equilibrium decided.")
             state = self.equilibrium(costs, solver=precise)
