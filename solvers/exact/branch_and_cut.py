@@ -27,7 +27,7 @@ from cordon.support.crew import Crew, crew
 PART_WORK, PART_EQUILIBRIA = 2e6, 50
 SLICES = 20  # of a part's work, between which the chores are done
 MOST_PARTS = 128  # that wait or are being searched; more workers than this stand idle
-SECANT_DELAY = 0.25  # secants are made once the search has cost this share of what they will
+SECANT_DELAY = 0.15  # secants are made once the search has cost this share of what they will
 DESIGN_SHARE, DESIGN_EQUILIBRIA = 0.2, 300  # see `_improve`
 
 
@@ -52,6 +52,7 @@ def branch_and_cut(
     record, levels, resumed = evaluator.record, Levels(evaluator, ties), None
     if store and (saved := store.get()):
         resumed = resuming.restore(saved[0], evaluator, levels)
+        record.raise_bound(float(levels.bound))
         record.note(f"The proof went on from {store.path.name}, which release {saved[1]} saved.")
     try:
         with crew(search_part, workers, scheduler) as helpers:
@@ -111,10 +112,17 @@ class _Search:
         """Search the `boxes` up to `level`: here at first, and in parts if that takes long."""
         levels, tree, helpers, started = self.levels, self.tree, self.helpers, self.tree_work
         tree.start(boxes)
+        may_retreat, allowance = boxes == [self.root], self.part_work / SLICES / 2
         here, had_design = True, self.evaluator.best is not None
         while levels.is_open and (here or helpers.jobs):
             if self.evaluator.best and not had_design:  # from now on, lower levels come first
                 helpers.clear()
+                return
+            if (
+                here
+                and may_retreat
+                and levels.is_too_far(level, self.tree_work - started, allowance)
+            ):
                 return
             if self.store:
                 left = [*tree.boxes(), *(box for part in helpers.jobs for box in part.boxes)]
@@ -144,7 +152,6 @@ class _Search:
             problem=self.evaluator.problem,
             program=self.tree.program,
             references=self.separator.references,
-            cut_gap=self.separator.gap,
             threads=self.evaluator.threads,
             ties=self.ties,
             work=self.part_work,

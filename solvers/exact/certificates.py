@@ -71,6 +71,8 @@ def sift(program: Program, stretches: Ints, summed: Floats, limit: float, lowest
         lowest[index], least[site] = low, min(least[site], low)
     slack, size = limit, abs(limit)
     for low in least:
+        if low == np.inf:  # a site has no stretch left
+            return 0
         if low == -np.inf:
             return len(stretches)
         slack, size = slack - low, size + abs(low)

@@ -12,6 +12,7 @@ from cordon.solvers.exact.ranges import cutoff, least_budget
 from cordon.solvers.judging.evaluator import Evaluator
 
 AIMED_GROWTH = 2.0  # of the work from one level to the next
+OVERSHOOT = 8.0  # times the work of the last level
 TRIFLE = 3000.0  # units of work; a level that takes less says nothing about the next
 FIRST_STRIDE = 0.02  # of the total wait
 
@@ -31,6 +32,7 @@ class Levels:
             steps = round(known / cordon.cost_unit * (1 - 1e-14))
             self.bound = max(least_budget(cordon), steps) * self._unit
         self._stride, self._work = float(self._least_stride), 0.0
+        self._refused = math.inf  # the stride that was last given up
 
     @property
     def top(self) -> Fraction | float:
@@ -55,6 +57,20 @@ class Levels:
         # A last step that is short would cost as much as a whole one.
         return top if self.bound + stride * Fraction(5, 4) >= top else self.bound + stride
 
+    def is_too_far(self, level: Fraction | float, work: float, allowance: float) -> bool:
+        """Whether `level` has proved so much harder than the last that a lower one is better.
+
+        Easy levels say little about where the hard ones start, so a stride can overshoot.
+        """
+        stride = float(min(level, self.top) - self.bound + self._unit)
+        least = float(self._least_stride) or FIRST_STRIDE * float(self.top)
+        if self._evaluator.best is None or work < max(OVERSHOOT * self._work, allowance):
+            return False
+        if stride < 1.5 * least or stride >= self._refused:
+            return False
+        self._stride, self._refused = max(stride / 4, least), stride
+        return True
+
     def passed(self, level: Fraction | float, work: float) -> None:
         """Note that everything up to `level` is searched, and the `work` that it took."""
         level = min(level, self.top)
@@ -64,4 +80,4 @@ class Levels:
         growth = work / max(self._work, TRIFLE)
         factor = math.log(AIMED_GROWTH) / math.log(max(growth, math.sqrt(AIMED_GROWTH)))
         self._stride = max(self._stride * max(factor, 0.25), float(self._least_stride))
-        self._work = work
+        self._work, self._refused = work, math.inf

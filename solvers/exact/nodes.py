@@ -140,7 +140,7 @@ def _branch(
         if low[link] < high[link] and (chosen < 0 or error > worst):
             chosen, worst = link, error
     count = (low[chosen] + high[chosen]) // 2
-    if solved and abs(totals[COUNT * sites + chosen]) < 2.0**31:
+    if solved and abs(totals[COUNT * sites + chosen]) < 2e9:
         count = int(totals[COUNT * sites + chosen] + 1e-6)
     return chosen, min(max(count, low[chosen]), high[chosen] - 1)
 

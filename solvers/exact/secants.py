@@ -21,7 +21,6 @@ from cordon.solvers.exact.separation import Separator
 from cordon.support.values import Floats, Ints
 
 MIXING_ROUNDS = 8
-PROMISING = 0.25  # the share of recent LP solutions that a cut must be able to cut off
 
 
 def equilibria_needed(links: int) -> float:
@@ -36,11 +35,11 @@ class Secants:
         self._known: dict[bytes, tuple[float, float, Floats]] = {}
 
     def add_cuts(self, recent: Floats | None) -> None:
-        """`recent` has inflows in veh/min that the cuts should cut off. None makes them all."""
+        """`recent` has inflows in veh/min of which a cut must be able to cut one off, if given."""
         size = len(self._longest)
         for shift in (np.ones(size, int), *np.eye(size, dtype=int)):
             weights = shift * self._longest
-            if recent is None or (recent @ weights < self._at_most(shift)).mean() >= PROMISING:
+            if recent is None or (recent @ weights < self._at_most(shift)).any():
                 least = self._least(shift) / MINUTES_PER_HOUR
                 if least > 0:
                     self._separator.cuts.append(crossing_cut(weights, least, self._period))

@@ -21,7 +21,7 @@ from cordon.support.values import Design, Floats
 EFFORT_PER_WORK = 1500.0  # the node loop's multiplications in one unit of work
 BURST = 20_000.0  # units of work between two looks at the clock
 RECENT = 100
-CUT_SHARE = 1.0  # the work spent on cuts, for each unit spent on nodes and designs
+CUT_SHARE = 0.5  # the work spent on cuts, for each unit spent on nodes and designs
 
 
 class Box(NamedTuple):
