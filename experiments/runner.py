@@ -4,11 +4,12 @@ A job carries its whole problem, so a worker needs no input file, and each start
 its result depends neither on the worker nor on other jobs.
 """
 
+import traceback
 from collections import Counter
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from typing import Any, NamedTuple, TypeAlias
 
 from cordon.models.data.problem import Problem
@@ -16,6 +17,7 @@ from cordon.questions.methods import Options
 from cordon.questions.result import PLAIN_KEYS
 from cordon.questions.solve import solve
 from cordon.solvers.judging.evaluator import Evaluator
+from cordon.solvers.judging.record import Stop
 from cordon.storage.runs import RunStore
 from cordon.storage.saved import versions
 from cordon.support.cluster import on_cluster
@@ -25,21 +27,44 @@ from cordon.support.errors import InputError, RunError
 RunData: TypeAlias = dict[str, Any]
 Finished: TypeAlias = Generator[tuple[int, RunData], None, None]
 PACKAGE = "cordon-sanitaire"
+# Saved runs are found by a hash of these. A later option joins them only away from its default.
+FIRST_OPTIONS = (
+    "method", "equilibrium", "time_limit", "gap", "seed", "all_optimal", "solver", "formulation",
+    "threads", "ga", "msa",
+)  # fmt: skip
 
 
 class Job(NamedTuple):
+    """A run ends once it has solved `evaluations` equilibria."""
+
     problem: Problem
     options: Options
+    evaluations: int | None = None
 
     def inputs(self) -> dict[str, Any] | None:
         """All that decides the result. None for a user's function, which may have changed."""
-        problem, options = self
-        if callable(options.method) or problem.holds_functions:
+        problem, options, evaluations = self
+        if any(map(callable, vars(options).values())) or problem.holds_functions:
             return None
         ga = options.ga_settings(problem) if options.method == "ga" else None
         msa = options.msa_settings(problem) if options.equilibrium == "msa" else None
         settled = asdict(replace(options, ga=ga, msa=msa, threads=1))
-        return {"problem": problem.fingerprint, "options": settled}
+        usual = Options()
+        for name in {field.name for field in fields(options)}.difference(FIRST_OPTIONS):
+            if getattr(options, name) == getattr(usual, name):
+                del settled[name]
+        budget = {} if evaluations is None else {"evaluations": evaluations}
+        return {"problem": problem.fingerprint, "options": settled} | budget
+
+    def limit(self, evaluator: Evaluator) -> None:
+        """Make every call to the evaluator end the search, once the budget is spent."""
+        record, budget = evaluator.record, self.evaluations or 0
+
+        def check() -> None:
+            if record.evaluations >= budget:
+                raise Stop("limit on equilibria")
+
+        record._on_check = check
 
 
 def failed_run(method: str, seed: int, error: object) -> RunData:
@@ -51,16 +76,28 @@ def failed_run(method: str, seed: int, error: object) -> RunData:
 
 def run_job(job: Job) -> RunData:
     try:
-        result = solve(*job)
+        limited: dict[str, Any] = {} if job.evaluations is None else {"prime": job.limit}
+        result = solve(job.problem, job.options, **limited)
         if result.stopped == "interrupt":
             raise KeyboardInterrupt
-        feasible = result.design is not None
+        feasible, objective = result.design is not None, result.objective
         if result.design and job.options.equilibrium == "msa":
-            feasible = Evaluator(job.problem)(result.design).feasible
+            verdict = Evaluator(job.problem)(result.design)
+            feasible, objective = verdict.feasible, verdict.objective
     except Exception as error:  # one failed run must not end the others
-        return failed_run(job.options.name, job.options.seed, error)
-    made = {"feasible_at_precise": feasible, "error": None, "versions": versions()}
-    return result.to_dict() | made
+        trace = {"traceback": _traceback(error)}
+        return failed_run(job.options.name, job.options.seed, error) | trace
+    precise = {"feasible_at_precise": feasible, "objective_at_precise": objective}
+    return result.to_dict() | precise | {"error": None, "versions": versions()}
+
+
+def _traceback(error: Exception) -> str:
+    """A function that was sent to a worker has lost the name of its file, but for its globals."""
+    told = traceback.TracebackException.from_exception(error, lookup_lines=False)
+    for step, (frame, _) in zip(told.stack, traceback.walk_tb(error.__traceback__), strict=False):
+        if step.filename == "<dynamic-code>":
+            step.filename = frame.f_globals.get("__file__", step.filename)
+    return "".join(told.format()).rstrip()
 
 
 def release_remarks(runs: Sequence[RunData]) -> list[str]:
@@ -146,6 +183,6 @@ def _on_cluster(jobs: dict[int, Job], address: str) -> Finished:
             yield i, _outcome(future, jobs[i])
 
 
-def _run_parts(problem: Problem, options: Options) -> RunData:
+def _run_parts(problem: Problem, options: Options, evaluations: int | None) -> RunData:
     """Dask looks inside a tuple for tasks, so a job travels as its parts."""
-    return run_job(Job(problem, options))
+    return run_job(Job(problem, options, evaluations))
