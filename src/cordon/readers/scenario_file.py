@@ -14,6 +14,7 @@ from cordon.readers.text import read_text, warn
 from cordon.support.errors import InputError, listing, suggestion
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+LIBRARY = EXAMPLES / "library"
 
 
 def example_names() -> list[str]:
@@ -23,6 +24,18 @@ def example_names() -> list[str]:
 def public_names() -> list[str]:
     """The bundled scenarios that read the public networks."""
     return sorted(path.stem for path in EXAMPLES.glob("public/*.toml"))
+
+
+def tiers() -> dict[str, list[str]]:
+    """The names of the library's instances, by tier."""
+    return tomllib.loads((LIBRARY / "tiers.toml").read_text(encoding="utf-8"))
+
+
+def bundled() -> dict[str, Path]:
+    """The file of each name that serves as a scenario."""
+    files = {path.parent.name: path for path in EXAMPLES.glob("*/scenario.toml")}
+    others = [*EXAMPLES.glob("public/*.toml"), *LIBRARY.glob("*-*.toml")]
+    return files | {path.stem: path for path in others}
 
 
 def parse_value(text: str) -> Any:
@@ -155,14 +168,13 @@ def _locate(source: str | os.PathLike[str]) -> tuple[Path, str]:
     if os.path.isdir(path) and (path / "scenario.toml").is_file():  # noqa: PTH112
         path /= "scenario.toml"
     if not os.path.isfile(path):  # noqa: PTH113 (Path's raises for a name that is too long)
-        if str(source) in example_names():
-            return EXAMPLES / str(source) / "scenario.toml", str(source)
-        if str(source) in public_names():
-            return EXAMPLES / "public" / f"{source}.toml", str(source)
+        if str(source) in (named := bundled()):
+            return named[str(source)], str(source)
         if not path.suffix:
             raise InputError(
                 f"{source} is neither a scenario file nor a bundled example "
-                f"({', '.join(example_names())}).{suggestion(source, example_names())}"
+                f"({', '.join(example_names())}, or one that `cordon library` lists)."
+                f"{suggestion(source, named)}"
             )
     elif path.suffix.lower() in (".tntp", ".csv", ".xlsx", ".omx", ".graphml"):
         raise InputError(f"{path} is a data file. Write a scenario for it with: cordon init")
