@@ -23,6 +23,7 @@ class Verification(Summary):
     problem: Problem
     evaluation: Evaluation
     best: Result
+    findings: tuple[str, ...] = ()  # a record for the library, or a bound of it that is refuted
 
     @property
     def feasible(self) -> bool:
@@ -54,7 +55,16 @@ class Verification(Summary):
             return None
         return max(value - bound, 0.0)
 
+    @property
+    def gap(self) -> float | None:
+        """The excess, as a share of the bound."""
+        excess, bound = self.excess, self.best.lower_bound
+        return None if excess is None or (excess and not bound) else excess / abs(bound or 1)
+
     def headline(self) -> str:
+        return " ".join([*self.findings, self._answer()])
+
+    def _answer(self) -> str:
         value, cost = self.evaluation.objective, amount(self.evaluation.cost)
         if not self.feasible or value is None:
             return self.evaluation.headline()
@@ -83,14 +93,13 @@ class Verification(Summary):
         return [self.best.headline(), *self.best.remarks()]
 
     def to_dict(self) -> dict[str, Any]:
-        excess, bound = self.excess, self.best.lower_bound
-        gap = None if excess is None or (excess and not bound) else excess / abs(bound or 1)
         return self.evaluation.to_dict() | {
             "optimal": self.optimal,
             "optimum": self.optimum,
-            "lower_bound": bound,
-            "excess": excess,
-            "gap": gap,
+            "lower_bound": self.best.lower_bound,
+            "excess": self.excess,
+            "gap": self.gap,
+            "findings": list(self.findings),
             "best": self.best.to_dict(),
         }
 
