@@ -86,7 +86,8 @@ def test_compare_shares_no_equilibria_and_takes_a_users_function():
     rows = {row["method"]: row for row in result.methods}
     assert (result.optimum, rows["local-search"]["success_rate"]) == (18, 1)
     assert (rows["everything"]["mean_gap"], rows["everything"]["evaluations"]) == (1, 1)
-    assert (rows["broken"]["feasible_runs"], len(result.remarks())) == (0, 3)
+    assert (rows["broken"]["failed_runs"], rows["broken"]["success_rate"]) == (3, None)
+    assert "    raise ZeroDivisionError" in result.remarks()
     for run in result.runs[:4]:
         alone = cordon.solve(problem, run["method"], seed=run["seed"])
         assert (run["cost"], run["evaluations"]) == (alone.cost, alone.evaluations)

@@ -1,20 +1,35 @@
 """The functions that judge designs and methods against the optimum, or make many runs."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+import os
+import pathlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal, TypeAlias, overload
 
 from cordon.api.arguments import OnProgress, Path, Scenario, as_options, as_problem, as_workers
+from cordon.experiments import best_known, collection, contest
 from cordon.experiments import compare as comparing
 from cordon.experiments import frontier as trading_off
+from cordon.experiments import library as keeping
 from cordon.experiments import reproduce as reproducing
 from cordon.experiments import sweep as sweeping
+from cordon.experiments.study import Study
+from cordon.heuristics.genetic import GaSettings
 from cordon.models.data.problem import Problem
 from cordon.questions import verify as verifying
+from cordon.questions.claims import Submission
 from cordon.questions.methods import Heuristic, Options, proving_method
+from cordon.questions.result import Result
+from cordon.questions.verify_many import Verifications, verify_many
+from cordon.readers.designs import read_designs
 from cordon.readers.scenario import load
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.support.crew import Workers
 from cordon.support.errors import InputError
+
+Method: TypeAlias = str | GaSettings | Heuristic
+Methods: TypeAlias = Sequence[Method] | Mapping[str, Method]
 
 
 def verify(
@@ -27,21 +42,116 @@ def verify(
     """Whether a design is feasible, and how far it is from the optimum."""
     problem = as_problem(scenario)
     options = Options(proving_method(problem), time_limit=time_limit)
-    return verifying.verify(problem, design, options, on_progress)
+    result = verifying.verify(problem, design, options, on_progress)
+    return replace(result, findings=_findings(result.best))
 
 
+def verify_designs(
+    scenario: Scenario,
+    designs: Path | Iterable[Iterable[float]],
+    *,
+    decimal: str | None = None,
+    time_limit: float | None = None,
+    on_progress: OnProgress = None,
+) -> Verifications:
+    """Verify the designs of a table file or a list, with one proof for them all."""
+    problem = as_problem(scenario)
+    cordon = problem.required_cordon
+    options = Options(proving_method(problem), time_limit=time_limit)
+    if decimal not in (None, ".", ","):
+        raise InputError(f'The decimal mark is "." or ",", not {decimal!r}.')
+    if isinstance(designs, str | os.PathLike):
+        given = read_designs(pathlib.Path(designs), cordon, decimal)
+    else:
+        given = [Submission(cordon.check(each), n) for n, each in enumerate(designs, start=1)]
+    result = verify_many(problem, given, options, on_progress)
+    return replace(result, findings=_findings(result.best))
+
+
+def _findings(best: Result) -> tuple[str, ...]:
+    """The search has seen the user's best design, so its own best speaks for both."""
+    known = best_known.look_up(best.problem)
+    return tuple(best_known.audit(best.problem, known, best.design, best.objective))
+
+
+@overload
 def compare(
     scenario: Scenario,
-    methods: Sequence[str | Heuristic] = comparing.USUAL_METHODS,
+    methods: Methods = ...,
+    *,
+    seeds: int = ...,
+    equilibrium: str | MsaSettings = ...,
+    time_limit: float | None = ...,
+    evaluations: int | None = ...,
+    proof_time_limit: float | None = ...,
+    workers: Workers | int | None = ...,
+) -> comparing.Comparison: ...
+@overload
+def compare(
+    scenario: list[Any] | tuple[Scenario, ...],
+    methods: Methods = ...,
+    *,
+    seeds: int = ...,
+    equilibrium: str | MsaSettings = ...,
+    time_limit: float | None = ...,
+    evaluations: int | None = ...,
+    proof_time_limit: float | None = ...,
+    workers: Workers | int | None = ...,
+) -> Study: ...
+def compare(
+    scenario: Scenario | Sequence[Scenario],
+    methods: Methods = comparing.USUAL_METHODS,
     *,
     seeds: int = 10,
     equilibrium: str | MsaSettings = "precise",
     time_limit: float | None = 300.0,
+    evaluations: int | None = None,
+    proof_time_limit: float | None = 300.0,
     workers: Workers | int | None = None,
-) -> comparing.Comparison:
-    """Run each method, the GA and functions with seeds 0, 1, … `time_limit` is for one run."""
-    problem, options = as_problem(scenario), as_options("exact", equilibrium, time_limit=time_limit)
-    return comparing.compare(problem, methods, seeds, options, as_workers(workers))
+) -> comparing.Comparison | Study:
+    """Run each method on a scenario, or on a list of scenarios and tiers of the library.
+
+    Methods that draw random numbers get the seeds 0, 1, … `time_limit` and `evaluations` limit one
+    run. An optimum that is not in the library is sought for `proof_time_limit` seconds.
+    """
+    named = _named(methods).items()
+    options = {name: as_options(each, equilibrium, time_limit=time_limit) for name, each in named}
+    rules = contest.Contest(options, seeds, evaluations, proof_time_limit)
+    if isinstance(scenario, Problem | str | os.PathLike):
+        if collection.is_tier(scenario):
+            raise InputError(f"{scenario} is a tier. Put it in a list: compare([{scenario!r}]).")
+        return contest.compare([as_problem(scenario)], rules, as_workers(workers))[0]
+    problems = collection.told_apart([*map(as_problem, collection.expanded(scenario))])
+    return Study(contest.compare(problems, rules, as_workers(workers)))
+
+
+def _named(methods: Methods) -> Mapping[str, Method]:
+    if isinstance(methods, Mapping):
+        return {str(name): method for name, method in methods.items()}
+    named: dict[str, Method] = {}
+    for method in [methods] if isinstance(methods, str) else methods:
+        name = as_options(method.func if isinstance(method, partial) else method, "precise").name
+        if named.setdefault(name, method) != method:
+            raise InputError(
+                f"Two methods have the same name, {name}. Name each, as in "
+                '{"first": ..., "second": ...}.'
+            )
+    return named
+
+
+def library(
+    *names: str,
+    action: Literal["list", "check", "prove", "update"] = "list",
+    time_limit: float | None = 300.0,
+    workers: Workers | int | None = None,
+    on_instance: Callable[[str], None] | None = None,
+) -> keeping.Library:
+    """The best design and bound of the named instances and tiers; by default, of all.
+
+    "check" judges each stored design and hash. "prove" also solves each instance again, for at most
+    `time_limit` seconds, and "update" then writes into the table whatever is better.
+    """
+    return keeping.library(names, action, time_limit, as_workers(workers), on_instance=on_instance)
 
 
 def sweep(

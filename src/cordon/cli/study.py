@@ -2,78 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from contextlib import suppress
+from typing import Annotated, Any
 
 import typer
 
 from cordon.cli import options as o
-from cordon.cli.console import prepare, present, progress_line, search_line
+from cordon.cli.console import prepare, present, progress_line
+from cordon.cli.judging import compare, library, study_workers, verify
 from cordon.support.errors import InputError, RunError
-
-if TYPE_CHECKING:
-    from cordon.support.crew import Workers
-
-
-@contextmanager
-def _workers(count: int | None, scheduler: str | None, out: Path | None) -> Iterator[Workers]:
-    from cordon.support.crew import Workers
-
-    with progress_line() as show:
-        yield Workers(count, scheduler, out, lambda done, total: show(f"{done} of {total} runs"))
-
-
-def verify(
-    scenario: o.Scenario,
-    design: o.Design,
-    time_limit: o.TimeLimit = None,
-    settings: o.Set = None,
-    as_json: o.Json = False,
-    out: o.Out = None,
-) -> None:
-    """Say whether a design is feasible, and how far it is from the optimum."""
-    from cordon.api import studies as api
-
-    counts, problem = o.counts(design), prepare(scenario, settings, out)
-    with progress_line() as show:
-        result = api.verify(
-            problem, counts, time_limit=time_limit, on_progress=lambda p: show(search_line(p))
-        )
-    present(result, as_json, out, result.best.stopped)
-
-
-def compare(
-    scenario: o.Scenario,
-    seeds: Annotated[int, typer.Option(help="How many runs the GA gets.")] = 10,
-    methods: Annotated[
-        str, typer.Option(help="Their names, with commas between.")
-    ] = "exact,local-search,fixed-point,ga",
-    equilibrium: o.Equilibrium = "precise",
-    time_limit: o.TimeLimit = 300.0,
-    count: o.WorkerCount = None,
-    scheduler: o.Scheduler = None,
-    settings: o.Set = None,
-    as_json: o.Json = False,
-    out: o.Out = None,
-) -> None:
-    """Run the methods side by side, against the proved optimum."""
-    from cordon.api import studies as api
-
-    problem, names = prepare(scenario, settings, out), methods.replace(",", " ").split()
-    with _workers(count, scheduler, out) as workers:
-        result = api.compare(
-            problem,
-            names,
-            seeds=seeds,
-            equilibrium=equilibrium,
-            time_limit=time_limit,
-            workers=workers,
-        )
-    present(result, as_json, out)
-    if result.failed:
-        raise RunError("Some runs failed. The result gives each one's error.")
 
 
 def sweep(
@@ -105,7 +42,7 @@ def sweep(
         with suppress(InputError):  # the sweep reports that, for the runs that it concerns
             inputs = load(scenario, fixed)
         output_folder(out, inputs)
-    with _workers(count, scheduler, out) as workers:
+    with study_workers(count, scheduler, out) as workers:
         result = api.sweep(
             scenario,
             grid,
@@ -169,7 +106,7 @@ def reproduce(
 
     if out is not None:
         output_folder(out)
-    with _workers(count, scheduler, None) as workers:
+    with study_workers(count, scheduler, None) as workers:
         result = api.reproduce(seed=seed, workers=workers)
     present(result, as_json, out)
 
@@ -197,4 +134,4 @@ def benchmark(
     present(result, as_json, out)
 
 
-COMMANDS = (verify, compare, sweep, frontier, reproduce, benchmark)
+COMMANDS = (verify, compare, library, sweep, frontier, reproduce, benchmark)
