@@ -10,6 +10,7 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row
+from cordon.experiments.collection import Collection
 from cordon.models.data.problem import Problem
 from cordon.solvers.judging.traffic import Traffic
 from cordon.storage.disk import usable_folder, write_atomically
@@ -27,7 +28,9 @@ ALWAYS_WRITTEN = {
 
 def saved_form(result: Summary) -> dict[str, Any]:
     """The result's data, with what it takes to make it again."""
-    made = {"scenario": describe(result.problem), "versions": versions()}
+    made: dict[str, Any] = {"scenario": describe(result.problem), "versions": versions()}
+    if isinstance(result, Collection):  # each of its instances says what it is
+        del made["scenario"]
     return {"format_version": FORMAT_VERSION, "kind": result.kind} | result.to_dict() | made
 
 
@@ -46,6 +49,7 @@ def output_folder(folder: str | os.PathLike[str], problem: Problem | None = None
 def save(result: Summary, folder: str | os.PathLike[str]) -> list[Path]:
     """Write the result's files, all or none, and return their paths."""
     from cordon.report.page import report_page
+    from cordon.writers.paper import paper_files
 
     path = output_folder(folder, result.problem)
     tables = {
@@ -58,11 +62,14 @@ def save(result: Summary, folder: str | os.PathLike[str]) -> list[Path]:
     traffic = getattr(result, "evaluation", result)
     if isinstance(traffic, Traffic) and (lines := links_geojson(traffic)):
         texts["links.geojson"] = lines
-    earlier = _earlier_files(path)
-    texts["result.json"] = to_json(saved_form(result) | {"files": sorted(texts)})
-    files = {path / name: text.encode(errors="backslashreplace") for name, text in texts.items()}
+    earlier, extra = _earlier_files(path), paper_files(result)
+    texts["result.json"] = to_json(saved_form(result) | {"files": sorted([*texts, *extra])})
+    files = {path / name: content for name, content in extra.items()}
+    files |= {path / name: text.encode(errors="backslashreplace") for name, text in texts.items()}
+    for parent in {file.parent for file in files} - {path}:
+        usable_folder(parent)
     write_atomically(files)
-    for name in earlier - texts.keys():  # they would pass for part of this result
+    for name in earlier - texts.keys() - extra.keys():  # they would pass for part of this result
         (path / name).unlink(missing_ok=True)
     return list(files)
 
@@ -70,7 +77,8 @@ def save(result: Summary, folder: str | os.PathLike[str]) -> list[Path]:
 def _earlier_files(folder: Path) -> set[str]:
     try:
         names = json.loads((folder / "result.json").read_bytes())["files"]
-        return {path.name for path in folder.iterdir() if path.name in names and path.is_file()}
+        present = [*folder.iterdir(), *folder.glob("ioh/**/*")]
+        return {p.relative_to(folder).as_posix() for p in present if p.is_file()} & set(names)
     except (OSError, ValueError, LookupError, TypeError):
         return set()
 
