@@ -1,10 +1,10 @@
 """The links and nodes of a NetworkX graph.
 
 An edge may have the attributes `free_flow_time` (min), `capacity` (veh/h), `alpha`, `beta`,
-`fixed_time` and `link` (its id). A node may have `x`, `y` and `centroid`. An edge of an OSMnx graph
-gets its time from `travel_time` (s), or from `length` (m) and its speed, and its capacity from
-`lanes` and `highway`. An undirected edge becomes two links, unless it is one-way. Any value may be
-text, as it is after GraphML.
+`fixed_time`, `link` (its id), `name` and `length` (m). A node may have `x`, `y` and `centroid`. An
+edge of an OSMnx graph gets its time from `travel_time` (s), or from its length and speed, and its
+capacity from `lanes` and `highway`. An undirected edge becomes two links, unless it is one-way. Any
+value may be text, as it is after GraphML.
 """
 
 from collections import Counter
@@ -15,6 +15,7 @@ import networkx as nx
 
 from cordon.models.data.access import BOTH, Access, directions
 from cordon.models.data.road_classes import MINOR_ROAD, default_warning, osm_lanes, road_class
+from cordon.models.data.streets import street_name
 from cordon.models.data.tags import Tags, flag, given, least_number
 from cordon.support.errors import InputError
 from cordon.support.values import Id
@@ -48,6 +49,11 @@ def network_arguments(
         },
         "crs": graph.graph.get("crs"),
     }
+    tags = {k: data for k, (*_, data) in zip(arguments["link_ids"], edges, strict=False)}
+    arguments["names"] = {
+        k: street_name(data.get("name")) or street_name(data.get("ref")) for k, data in tags.items()
+    }
+    arguments["lengths"] = {k: max(least_number(d.get("length")) or 0, 0) for k, d in tags.items()}
     for name, usual in USUAL_VALUES.items():
         arguments[name] = [_number(data, name) if name in data else usual for *_, data in edges]
     for message in access.warnings() + [default_warning(n, what) for what, n in assumed.items()]:

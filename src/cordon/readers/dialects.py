@@ -6,7 +6,8 @@ from cordon.readers.sheets import Sheet
 from cordon.readers.table import Columns, plain_name
 
 COLUMNS = {
-    "link": "linkid link id edgeid edge linkno street road",
+    "link": "linkid link id edgeid edge linkno | street road",
+    "name": "name | streetname | roadname | linkname | street | road",
     "from": "fromnodeid from fromnode fromid tail tailnode initnode source start startnode anode "
     "nodea fromjunction origin u a | orig originnode onode onodeid src",
     "to": "tonodeid to tonode toid head headnode termnode target end endnode bnode nodeb "

@@ -10,7 +10,7 @@ from cordon.readers.schema import NetworkKeys
 from cordon.readers.text import blamed_on, check_file, parse_id, warn
 from cordon.support.errors import InputError
 
-UNITS = Units("free_flow_time in min, travel_time in s, length in m", [], False)
+GRAPHML_UNITS = Units("free_flow_time in min, travel_time in s, length in m", [], False)
 
 
 def read_graphml(path: Path, keys: NetworkKeys) -> Roads:
@@ -39,10 +39,14 @@ def read_graphml(path: Path, keys: NetworkKeys) -> Roads:
     ids = (map(parse_id, each) for each in (network.link_ids, network.tails, network.heads))
     numbers = (network.free_flow_time, network.capacity, network.alpha, network.beta)
     links = [
-        LinkRecord(0, *values)._replace(fixed_time=fixed)
-        for fixed, *values in zip(network.fixed_time, *ids, *numbers, strict=True)
+        LinkRecord(0, *values)._replace(
+            fixed_time=fixed, name=network.names.get(k, ""), metres=network.lengths.get(k, 0.0)
+        )
+        for k, fixed, *values in zip(
+            network.link_ids, network.fixed_time, *ids, *numbers, strict=True
+        )
     ]
     points = {parse_id(node): point for node, point in network.coordinates.items()}
     nodes = Nodes(points, set(map(parse_id, network.centroids)), crs=network.crs)
     barred = set(map(parse_id, set(graph) - set(network.nodes)))
-    return Roads(path, links, UNITS, nodes, barred_nodes=barred)
+    return Roads(path, links, GRAPHML_UNITS, nodes, barred_nodes=barred)

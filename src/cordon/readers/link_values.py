@@ -13,14 +13,15 @@ from cordon.models.data.road_classes import (
     osm_lanes,
     road_class,
 )
+from cordon.models.data.streets import street_name
 from cordon.models.data.tags import least_number
 from cordon.readers.roads import USUAL_ALPHA, USUAL_BETA, LinkRecord, Units, warn_of_tolls
 from cordon.readers.schema import NetworkKeys
 from cordon.readers.sheets import Row
 from cordon.readers.table import Table
-from cordon.readers.text import warn
+from cordon.readers.text import parse_id, warn
 from cordon.readers.units import Clock
-from cordon.support.errors import listing
+from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 
 
@@ -79,7 +80,17 @@ class LinkReader:
             self._parameter(row, side, "beta", USUAL_BETA),
             table.number(row, "length") if keys.distance_factor else 0.0,
             (self._first(row, f"toll{side}", "toll") or 0.0) if keys.toll_factor else 0.0,
+            name="" if parse_id(name := table.text(row, "name")) == link else street_name(name),
+            metres=self._metres(row),
         )
+
+    def _metres(self, row: Row) -> float:
+        """A length that no time depends on only informs, so one that is unclear is left out."""
+        try:
+            return self.clock.metres * (self._first(row, "length") or 0) if self.clock.metres else 0
+        except InputError:
+            self.blanks["length that can be read, so no queue is compared with it"] += 1
+            return 0.0
 
     def _first(self, row: Row, *columns: str) -> float | None:
         for column in columns:

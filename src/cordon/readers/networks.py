@@ -4,7 +4,7 @@ from pathlib import Path
 
 from cordon.readers.dialects import MEANINGS, dialect_of
 from cordon.readers.gmns import gmns_folder, read_gmns
-from cordon.readers.graphml import read_graphml
+from cordon.readers.graphml import GRAPHML_UNITS, read_graphml
 from cordon.readers.links import read_link_table
 from cordon.readers.nodes import read_nodes
 from cordon.readers.roads import Roads
@@ -25,8 +25,9 @@ def read_roads(path: Path, nodes: Path | None, keys: NetworkKeys) -> Roads:
             f"{roads.path} has connectors, but no node is marked as a centroid, so routes may pass "
             "through zones. Give the table of nodes a column is_centroid."
         )
+    measured = any(link.metres for link in roads.links) and roads.units is not GRAPHML_UNITS
     for key in ("time_unit", "length_unit", "speed_unit"):
-        if getattr(keys, key) and key not in roads.units.keys:
+        if getattr(keys, key) and key not in roads.units.keys + ["length_unit"] * measured:
             warn(f"{roads.path}: network.{key} has no effect, with {roads.units.words}.")
     return roads
 

@@ -27,6 +27,8 @@ class LinkRecord(NamedTuple):
     length: float = 0.0
     toll: float = 0.0
     fixed_time: float = 0.0
+    name: str = ""
+    metres: float = 0.0  # the length, where its unit is known
 
 
 class TripRecord(NamedTuple):
@@ -114,6 +116,8 @@ class Roads:
                 self.nodes.centroids | added,
                 self.nodes.coordinates,
                 keys.crs or self.nodes.crs,
+                {link.id: link.name for link in links},
+                {link.id: link.metres for link in links if link.metres < math.inf},
             )
 
 

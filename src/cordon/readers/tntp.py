@@ -8,7 +8,7 @@ from pathlib import Path
 from cordon.models.data.tags import least_number
 from cordon.readers.numbers import plain_number
 from cordon.readers.roads import LinkRecord, Nodes, Roads, TripRecord, Units, warn_of_tolls
-from cordon.readers.schema import NetworkKeys
+from cordon.readers.schema import KILOMETRES, NetworkKeys
 from cordon.readers.table import plain_name
 from cordon.readers.text import blamed_on, check_rows, fault, parse_id, read_text, warn
 from cordon.support.errors import InputError
@@ -78,7 +78,9 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
     names = _column_names(file.header)
     if keys.toll_factor and "toll" not in names:
         raise InputError(f"{path} has no toll column. Remove toll_factor from the scenario.")
-    needed = [name for name in COLUMNS[2:] if name != "length" or keys.distance_factor]
+    metres = 1000 * KILOMETRES[keys.length_unit] if keys.length_unit else 0.0
+    measured = keys.distance_factor or metres
+    needed = [name for name in COLUMNS[2:] if name != "length" or measured]
     needed += ["toll"] if keys.toll_factor else []
     links, widths, tolled = [], [], 0
     for row, (line, text) in enumerate(file.body, start=1):
@@ -97,9 +99,8 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
         tail, head = (file.node(line, named[end]) for end in COLUMNS[:2])
         minutes = value["freeflowtime"] * keys.minutes_per_unit
         bpr = (minutes, value["capacity"], value["b"], value["power"])
-        links.append(
-            LinkRecord(line, row, tail, head, *bpr, value.get("length", 0), value.get("toll", 0))
-        )
+        length, toll = value.get("length", 0), value.get("toll", 0)
+        links.append(LinkRecord(line, row, tail, head, *bpr, length, toll, metres=metres * length))
     _check_complete(file, widths)
     warn_of_tolls(path, tolled, keys)
     zones, nodes = (file.tag(f"NUMBER OF {name}") for name in ("ZONES", "NODES"))

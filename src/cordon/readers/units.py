@@ -41,6 +41,7 @@ class Clock:
             implied = "min"
         unit = self._stated("free_flow_time", "time_unit", MINUTES) or implied
         self.keys = keys.model_copy(update={"time_unit": unit})
+        self._implied_length = "m" if dialect in ("osmnx", "aequilibrae") else None
         self.used: set[str] = set()
         self.derived: list[float] = []
 
@@ -61,9 +62,9 @@ class Clock:
 
     @cached_property
     def _given(self) -> dict[str, str | float | None]:
-        metres = "m" if self.dialect in ("osmnx", "aequilibrae") else None
         return {
-            "length_unit": self._stated("length", "length_unit", KILOMETRES) or metres,
+            "length_unit": self._stated("length", "length_unit", KILOMETRES)
+            or self._implied_length,
             "speed_unit": self._stated("speed", "speed_unit", KM_PER_HOUR),
         }
 
@@ -73,6 +74,15 @@ class Clock:
         imperial = length in ("mi", "ft") or speed == "mph"
         usual = ("mi", "mph") if imperial else ("km", "km/h")
         return str(length or usual[0]), str(speed or usual[1])
+
+    @cached_property
+    def metres(self) -> float:
+        """In one unit of length; 0 if that unit is not stated."""
+        try:
+            unit = self._stated("length", "length_unit", KILOMETRES) or self._implied_length
+        except InputError:  # it is raised again if a time depends on it
+            return 0.0
+        return 1000 * KILOMETRES[str(unit)] if unit else 0.0
 
     def from_time(self, time: float) -> float:
         self.used.add("time_unit")
