@@ -7,6 +7,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from cordon.models.data.network import Network
+from cordon.models.data.problem import Problem
 from cordon.support.values import Id
 
 
@@ -15,6 +16,19 @@ class CutZone(NamedTuple):
 
     outer: set[Id]
     inner: set[Id]
+
+
+def stated_inside(problem: Problem) -> set[Id]:
+    """The nodes that the scenario protects; none if it lists links, or the cordon has moved."""
+    record, network = problem.scenario, problem.network
+    inside = {*record.get("cordon", {}).get("inside", ()), *record.get("nodes_inside", ())}
+    inside.update(record.get("zones_inside", ()))
+    checked = set(problem.required_cordon.links)
+    for link, tail, head in zip(network.link_ids, network.tails, network.heads, strict=True):
+        leads_in = head in inside and tail not in inside
+        if leads_in != (link in checked) and network.centroids.isdisjoint((tail, head)):
+            return set()
+    return inside
 
 
 def unchecked_roads(network: Network, entry_links: Collection[Id]) -> nx.DiGraph:

@@ -11,6 +11,9 @@ from cordon.cli import options as o
 from cordon.cli.console import prepare, present, progress_line, say, search_line
 from cordon.support.errors import InputError, InputWarning, printable
 
+# The last three are not read, but are not names of nodes either: their error says what to do.
+AREA_SUFFIXES = (".geojson", ".json", ".shp", ".gpkg", ".kml")
+
 
 def init(
     network: Annotated[
@@ -18,7 +21,9 @@ def init(
     ],
     trips: Annotated[Path | None, typer.Argument(help="The trip table.")] = None,
     nodes: Annotated[Path | None, typer.Option(help="A file of node coordinates.")] = None,
-    inside: Annotated[str, typer.Option(metavar="10,16,17", help="The protected nodes.")] = "",
+    inside: Annotated[
+        str, typer.Option(metavar="AREA", help="A GeoJSON boundary, or nodes such as 10,16,17.")
+    ] = "",
     out: Annotated[Path | None, typer.Option(help="A folder, or a .toml file.")] = None,
 ) -> None:
     """Write a commented scenario for your files, or copy out an example to edit."""
@@ -31,7 +36,8 @@ def init(
         path = copy_example(network, out or Path(network))
     else:
         protected = [parse_id(node) for node in inside.split(",") if node.strip()]
-        path = write_template(out or Path(), Path(network), trips, nodes, protected)
+        area = Path(inside) if inside.lower().endswith(AREA_SUFFIXES) else protected
+        path = write_template(out or Path(), Path(network), trips, nodes, area)
     _announce(path)
 
 

@@ -13,6 +13,12 @@ Row = Mapping[str, Any]
 COLUMNS = {
     "inflow": ("inflow (veh/h)", ",.1f"),
     "greatest_inflow": ("serves up to", ",.0f"),
+    "inflow_without": ("inflow without checkpoints", ",.1f"),
+    "flow_without": ("flow without checkpoints", ",.1f"),
+    "gain": ("gain", "+,.1f"),
+    "length": ("link length (m)", ",.0f"),
+    "queue_share": ("share of link filled", ".0%"),
+    "settling_time": ("settles in (min)", ",.0f"),
     "flow": ("flow (veh/h)", ",.1f"),
     "time": ("time (min)", ".3f"),
     "wait": ("wait (min)", ".4f"),
@@ -37,6 +43,12 @@ COLUMNS = {
 
 def amount(value: float | None) -> str:
     return "unknown" if value is None else f"{value:,.12g}"
+
+
+def without_blank(rows: Sequence[Row], *keys: str) -> list[Row]:
+    """The rows without those of these columns in which none has a value."""
+    blank = {key for key in keys if all(row[key] is None for row in rows)}
+    return [{key: value for key, value in row.items() if key not in blank} for row in rows]
 
 
 class Table(NamedTuple):

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from cordon.display.summary import Summary
-from cordon.display.tables import Row, Table
+from cordon.display.tables import Row, Table, without_blank
 from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.logit import chosen_trips
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.support.errors import listing
-from cordon.support.values import Id
 
 PLAUSIBLE_TRIP = (1.0, 180.0)  # minutes, for the mean at free flow
 PLAUSIBLE_RATE = 30.0  # veh/min: a lane without any checkpoint carries no more
@@ -40,7 +39,11 @@ class Inspection(Summary):
         )
 
     def tables(self) -> list[Table]:
-        return [Table("Entry links, with their inflow when there is no cordon", self.entries)]
+        rows = self.entries
+        if all(row["binding"] == "max_wait" for row in rows):
+            rows = [{**row, "binding": None} for row in rows]
+        rows = without_blank(rows, "name", "binding")
+        return [Table("Entry links, with their inflow when there is no cordon", rows)]
 
     def remarks(self) -> list[str]:
         facts = self.facts
@@ -55,6 +58,8 @@ class Inspection(Summary):
             lines.append(f"Periods: {periods}. The figures are of {facts['period']}, the busiest.")
         if unread := self.problem.scenario.get("unread"):
             lines.append(f"Columns of the links that were not read: {listing(unread, 20)}.")
+        if drawn := self.problem.scenario.get("nodes_inside"):
+            lines.append(f"The boundary holds {len(drawn):,} node(s): {listing(drawn, 20)}.")
         if self.entries:
             lines.append(
                 f"{facts['must_cross']:,.0f} veh/h must cross the cordon. At their greatest counts "
@@ -146,6 +151,7 @@ def _entry_rows(problem: Problem, state: Equilibrium) -> list[Row]:
     return [
         {
             "link": entry.link,
+            "name": network.names.get(entry.link),
             "from": network.tails[position],
             "to": network.heads[position],
             "inflow": float(state.flow[position]),
@@ -176,14 +182,13 @@ def _cordon_warnings(problem: Problem) -> list[str]:
     """The inside is where the entry links lead, and all nodes that reach those ends unchecked."""
     import networkx as nx
 
-    from cordon.models.data.sides import unchecked_roads
+    from cordon.models.data.sides import stated_inside, unchecked_roads
 
     network, demand = problem.network, problem.demand
     checked = set(problem.entry_positions.tolist())
     graph = unchecked_roads(network, problem.required_cordon.links)
     heads, tails = ({side[i] for i in checked} for side in (network.heads, network.tails))
-    inside: set[Id] = set(problem.scenario.get("cordon", {}).get("inside", ()))
-    inside.update(problem.scenario.get("zones_inside", ()))
+    inside = stated_inside(problem)
     if not inside:
         roads = list(heads - network.centroids)
         inside = heads | {node for layer in nx.bfs_layers(graph.reverse(), roads) for node in layer}

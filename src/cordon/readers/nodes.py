@@ -1,6 +1,5 @@
 """Node coordinates, from a table, a TNTP file or GeoJSON."""
 
-import json
 import math
 import re
 from dataclasses import replace
@@ -8,10 +7,11 @@ from pathlib import Path
 
 from cordon.models.data.network import WGS84
 from cordon.models.data.tags import MISSING
+from cordon.readers.geojson import read_geojson
 from cordon.readers.roads import Nodes
 from cordon.readers.sheets import Row, Source, read_sheets
 from cordon.readers.table import Table, find_table, missing_columns, plain_name
-from cordon.readers.text import fault, parse_id, read_text
+from cordon.readers.text import parse_id
 from cordon.readers.tntp import is_tntp, read_tntp_nodes
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_NODES
@@ -73,20 +73,11 @@ def _point(table: Table, row: Row) -> tuple[float, float] | None:
 
 
 def _read_geojson(path: Path, encoding: str | None) -> Nodes:
-    text = read_text(path, encoding)
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise fault(path, error.lineno, f"this is not valid JSON ({error.msg}).") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{path} is not valid JSON.") from None
+    document, crs = read_geojson(path, encoding)
     features = document.get("features") if isinstance(document, dict) else None
     if not isinstance(features, list) or not features:
         raise InputError(f"{path} is not a GeoJSON FeatureCollection of points.")
-    try:
-        nodes = Nodes(crs=str(document["crs"]["properties"]["name"]))
-    except (LookupError, TypeError):
-        nodes = Nodes(crs=WGS84)
+    nodes = Nodes(crs=crs or WGS84)
     for number, feature in enumerate(features, start=1):
         try:
             named = {plain_name(k)[0]: v for k, v in (feature.get("properties") or {}).items()}

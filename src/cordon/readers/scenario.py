@@ -1,5 +1,6 @@
 """From a scenario to a problem."""
 
+import json
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -23,6 +24,8 @@ from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.support.errors import InputError
 from cordon.support.values import Id
 
+WAYS = ("inside", "links", "boundary")  # of stating a cordon
+
 
 def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Problem:
     """The problem of a scenario file or a bundled example.
@@ -42,7 +45,7 @@ def _load(file: ScenarioFile, warned: list[str]) -> Problem:
     path = file.resolve("network.file", keys.network.file)
     nodes = file.resolve("network.nodes", keys.network.nodes) if keys.network.nodes else None
     roads = read_roads(path, nodes, keys.network)
-    enclosure = _enclosure(file, roads.network(keys.network), roads)
+    enclosure, drawn = _enclosure(file, roads.network(keys.network), roads)
     network, cordon = enclosure.network, None
     demands = [_demand(file, each, network, roads.zone_nodes()) for each in file.demands]
     if keys.cordon:
@@ -51,7 +54,7 @@ def _load(file: ScenarioFile, warned: list[str]) -> Problem:
     demands = [_routed(file, *each, network) for each in zip(file.demands, demands, strict=True)]
     periods = {each.name: demand for each, demand in zip(keys.period, demands, strict=False)}
     objective = Objective(**dict(keys.objective)) if keys.objective else None
-    recorded = _record(file, roads, warned)
+    recorded = _record(file, roads, warned) | drawn
     recorded |= {"zones_inside": enclosure.inside} if enclosure.inside else {}
     with blamed_on(file.place("demand")):
         problem = Problem(network, demands[0], cordon, (), file.name, recorded, periods, objective)
@@ -60,7 +63,7 @@ def _load(file: ScenarioFile, warned: list[str]) -> Problem:
 
 
 def _record(file: ScenarioFile, roads: Roads, warned: list[str]) -> dict[str, Any]:
-    """The keys, and how the files were read. Only `resolved` is kept out of a saved result."""
+    """The keys, and how the files were read."""
     return file.keys.model_dump(mode="json", exclude_unset=True, exclude_none=True) | {
         "file": file.typed,
         "inputs": [text for _, text in file.inputs],
@@ -69,9 +72,23 @@ def _record(file: ScenarioFile, roads: Roads, warned: list[str]) -> dict[str, An
         "unit_keys": roads.units.keys,
         "minutes_assumed": roads.units.minutes_assumed,
         "overridden": list(file.overrides),
+        "replaced": [
+            {"key": key, "old": _as_text(file.replaced[key]), "new": _as_text(value)}
+            for key, value in file.overrides.items()
+        ],
         "unread": roads.unread,
         "warnings": [file.as_typed(message) for message in dict.fromkeys(warned)],
     }
+
+
+def _as_text(value: Any) -> str | None:
+    def plain(other: Any) -> Any:
+        return other.tolist() if hasattr(other, "tolist") else str(other)
+
+    try:
+        return None if value is None else json.dumps(value, ensure_ascii=False, default=plain)
+    except TypeError:  # a table whose keys are NumPy's numbers
+        return str(value)
 
 
 def _demand(
@@ -117,17 +134,34 @@ def _routed(file: ScenarioFile, source: DemandSource, demand: Demand, network: N
     return demand
 
 
-def _enclosure(file: ScenarioFile, network: Network, roads: Roads) -> Enclosure:
+def _enclosure(
+    file: ScenarioFile, network: Network, roads: Roads
+) -> tuple[Enclosure, dict[str, Any]]:
+    """With what the scenario's record keeps of a boundary."""
     if (keys := file.keys.cordon) is None:
-        return Enclosure(network, [], [], [])
-    if (keys.inside is None) == (keys.links is None):
-        raise InputError(f"{file.place('cordon')} needs either inside or links, and not both.")
-    with blamed_on(_cordon_place(file, keys)):
-        return enclose(network, roads, keys)
+        return Enclosure(network, [], [], []), {}
+    given = [way for way in WAYS if getattr(keys, way) is not None]
+    chosen = [way for way in given if f"cordon.{way}" in file.overrides] or given
+    if len(chosen) != 1:
+        raise InputError(
+            f"{file.place('cordon')} needs either inside or links or boundary, and only one."
+        )
+    for way in set(given) - set(chosen):  # an override replaces the file's way
+        setattr(keys, way, None)
+    place, drawn = _cordon_place(file, keys), {}
+    if keys.boundary is not None:
+        from cordon.readers.boundary import read_boundary
+
+        path = file.resolve("cordon.boundary", keys.boundary)
+        inside, outline = read_boundary(path, network, roads.added_centroids())
+        keys = keys.model_copy(update={"inside": inside})
+        drawn = {"nodes_inside": inside, "outline": outline}
+    with blamed_on(place):
+        return enclose(network, roads, keys), drawn
 
 
 def _cordon_place(file: ScenarioFile, keys: CordonKeys) -> str:
-    return file.place("cordon.links" if keys.inside is None else "cordon.inside")
+    return file.place(f"cordon.{next(way for way in WAYS if getattr(keys, way) is not None)}")
 
 
 def _cordon(file: ScenarioFile, keys: CordonKeys, links: list[Id]) -> Cordon:

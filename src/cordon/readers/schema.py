@@ -116,6 +116,7 @@ class EntryKeys(Keys):
 class CordonKeys(EntryKeys):
     inside: list[Name] | None = None
     links: list[Name] | None = None
+    boundary: str | None = None
     cut_zones: Literal["inside", "outside", "both"] = "inside"
     link: dict[Name, EntryKeys] = Field(default_factory=dict)
 

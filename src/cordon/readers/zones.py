@@ -81,10 +81,10 @@ def _one_sided(
 def warn_of_cut_zones(
     path: Path, enclosure: Enclosure, roads: Roads, demand: Demand, keys: CordonKeys
 ) -> None:
-    listed = keys.inside is not None and keys.cut_zones == "inside"
+    listed = keys.links is None and keys.cut_zones == "inside"
     unlisted = [zone for zone in enclosure.cut if listed and zone not in enclosure.inside]
     _warn(path, [z for z in enclosure.cut if z not in unlisted], roads, demand, keys.cut_zones)
-    _warn(path, unlisted, roads, demand, "unlisted")
+    _warn(path, unlisted, roads, demand, "beyond" if keys.boundary else "unlisted")
 
 
 def _warn(path: Path, cut: list[Id], roads: Roads, demand: Demand, side: str) -> None:
@@ -100,6 +100,8 @@ def _warn(path: Path, cut: list[Id], roads: Roads, demand: Demand, side: str) ->
         "outside": "They count as outside, as cordon.cut_zones says.",
         "unlisted": "They count as outside, since cordon.inside does not list their centroids. "
         'For the other choice, list them or set cordon.cut_zones = "inside".',
+        "beyond": "They count as outside, since their centroids lie outside the boundary. For "
+        'the other choice, set cordon.cut_zones = "inside".',
         "both": "As cordon.cut_zones says, their trips may take the side without a checkpoint.",
     }
     warn(

@@ -14,6 +14,7 @@ from cordon.support.errors import InputError
 
 FORMAT_VERSION = 1
 PACKAGES = ("cordon-sanitaire", "numpy", "numba", "pyomo", "highspy")
+UNSAVED = ("resolved", "outline")  # this machine's paths, and a copy of the boundary
 
 
 def to_json(data: Any) -> str:
@@ -33,7 +34,7 @@ def describe(problem: Problem) -> dict[str, Any]:
     ]
     return {
         "name": problem.name,
-        "keys": {key: value for key, value in problem.scenario.items() if key != "resolved"},
+        "keys": {key: value for key, value in problem.scenario.items() if key not in UNSAVED},
         "fingerprint": problem.fingerprint,
         "entry_links": [entry_keys(entry) for entry in problem.cordon or ()],
         "constraints": constraints,

@@ -43,7 +43,9 @@ file = {trips}
 # preference = "observed"
 
 {off}[cordon]
-{off}inside = {inside}  # the protected nodes; or list the entry links: links = [11, 15]
+{off}{area}
+# One of three keys places the cordon: boundary, a GeoJSON polygon round the protected area;
+# inside, a list of the protected nodes; or links, a list of the entry links.
 {off}service_rate = 2.0    # veh/min at one checkpoint
 {off}max_wait = 5.0        # minutes
 {off}min_checkpoints = 1   # 0 allows closing a link
@@ -95,7 +97,7 @@ def copy_example(name: str, target: Path) -> Path:
 
 
 def write_template(
-    target: Path, network: Path, trips: Path | None, nodes: Path | None, inside: Sequence[Id]
+    target: Path, network: Path, trips: Path | None, nodes: Path | None, inside: Sequence[Id] | Path
 ) -> Path:
     """A commented scenario for these files. A GMNS folder may bring its own demand.csv."""
     folder = gmns_folder(network)
@@ -114,12 +116,17 @@ def write_template(
         except ValueError:  # on Windows, no relative path leads to another drive
             return _toml(path.resolve().as_posix())
 
+    if isinstance(inside, Path):
+        check_file(inside)
+        area = f"boundary = {relative(inside)}"
+    else:
+        area = f"inside = {_toml(list(inside) or [10, 16, 17])}"
     text = TEMPLATE.format(
         name=scenario.name,
         network=relative(network),
         trips=relative(trips),
         nodes=f"nodes = {relative(nodes)}" if nodes else '# nodes = "nodes.csv"    # coordinates',
-        inside=_toml(list(inside) or [10, 16, 17]),
+        area=area,
         off="" if inside else "# ",
     )
     _create({scenario: text.encode()})
@@ -136,6 +143,9 @@ def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
             raise InputError(f"The id {name!r} would not be read back. Use whole numbers or names.")
     columns = {"link": network.link_ids, "from": network.tails, "to": network.heads}
     columns |= {name: getattr(network, name).tolist() for name in LINK_COLUMNS[:-1]}
+    for title, by_link in (("name", network.names), ("length_m", network.lengths)):
+        if by_link:
+            columns[title] = tuple(by_link.get(link, "") for link in network.link_ids)
     lines = ["[network]", 'file = "links.csv"', 'time_unit = "min"']
     lines += [f"crs = {_toml(network.crs)}"] if network.crs else []
     if network.fixed_time.any():

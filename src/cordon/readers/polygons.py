@@ -1,0 +1,76 @@
+"""The polygons of a GeoJSON file, as QGIS or geojson.io saves them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from cordon.readers.geojson import read_geojson
+from cordon.readers.text import warn
+from cordon.support.errors import InputError, listing
+
+OTHER_FORMATS = (".shp", ".gpkg", ".kml", ".kmz", ".zip")
+MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
+
+
+def read_polygons(path: Path) -> tuple[shapely.Geometry, str | None]:
+    """All of the file's polygons as one area, and the reference system that the file names."""
+    if path.suffix.lower() in OTHER_FORMATS:
+        raise InputError(f"{path} is not GeoJSON. Export the boundary as GeoJSON, as QGIS can.")
+    document, crs = read_geojson(path)
+    polygons: list[shapely.Polygon] = []
+    others: Counter[str] = Counter()
+    for kind, coordinates in _geometries(path, document):
+        if kind not in ("Polygon", "MultiPolygon"):
+            others[kind] += 1
+            continue
+        parts = coordinates if kind == "MultiPolygon" and coordinates else [coordinates]
+        for rings in parts if isinstance(parts, list) else [parts]:
+            polygons.append(_polygon(path, rings, len(polygons) + 1))
+    found = listing(f"{count} {kind}" for kind, count in others.items())
+    if not polygons:
+        raise InputError(
+            f"{path} has no Polygon or MultiPolygon{f', only {found}' if found else ''}. Draw the "
+            "protected area as a polygon."
+        )
+    if others:
+        warn(f"{path}: only polygons make the boundary. Left out: {found}.")
+    return shapely.union_all(polygons), crs
+
+
+def _geometries(path: Path, item: Any) -> Iterator[tuple[str, Any]]:
+    kind = item.get("type") if isinstance(item, dict) else None
+    if not isinstance(kind, str) or (
+        kind in MEMBERS and not isinstance(item.get(MEMBERS[kind]), list)
+    ):
+        raise InputError(f"{path} is not GeoJSON: {str(item)[:60]} is no feature or geometry.")
+    if kind in MEMBERS:
+        for member in item[MEMBERS[kind]]:
+            yield from _geometries(path, member)
+    elif kind != "Feature":
+        yield kind, item.get("coordinates")
+    elif item.get("geometry") is None:
+        yield "Feature without a geometry", None
+    else:
+        yield from _geometries(path, item["geometry"])
+
+
+def _polygon(path: Path, rings: Any, number: int) -> shapely.Polygon:
+    try:
+        shell, *holes = points = [np.array([p[:2] for p in ring], float) for ring in rings]
+        if not all(np.isfinite(ring).all() and ring.shape[1] == 2 for ring in points):
+            raise ValueError
+        polygon = shapely.Polygon(shell, holes)
+    except (LookupError, OverflowError, TypeError, ValueError, shapely.errors.ShapelyError):
+        raise InputError(
+            f"{path}: polygon {number} needs rings of three or more points, each [x, y]."
+        ) from None
+    if not polygon.is_valid:  # a repair would have to guess which side was meant
+        raise InputError(
+            f"{path}: polygon {number} has no clear inside ({shapely.is_valid_reason(polygon)}). "
+            "Draw it so that its outline does not cross itself, and its holes lie within it."
+        )
+    return polygon
