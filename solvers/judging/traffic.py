@@ -6,6 +6,7 @@ from itertools import zip_longest
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import Queue
 from cordon.solvers.equilibrium.costs import road_costs, road_times
@@ -44,6 +45,11 @@ class Traffic:
         """The traffic of each period, by its name."""
         flows = zip(self.problem.periods, self.period_flows, strict=False)
         return {name: Traffic(self.problem, self.design, flow) for name, flow in flows}
+
+    @property
+    def shown_period(self) -> int:
+        """The number, from 0, of the period that `flow` is of."""
+        return next((i for i, flow in enumerate(self.period_flows) if flow is self.flow), 0)
 
     @property
     def queues(self) -> tuple[Queue, ...]:
@@ -86,8 +92,7 @@ class Traffic:
         flows = [each.flow for each in self._each_period if each.flow is not None]
         if (waiting := self.total_wait) is None:
             return None
-        roads = road_costs(self.problem.network)
-        return waiting + fmean(float((f * road_times(roads, f)).sum()) for f in flows) / 60
+        return waiting + fmean(road_time(self.problem.network, flow) for flow in flows)
 
     @property
     def objective_value(self) -> float | None:
@@ -103,18 +108,25 @@ class Traffic:
 
     @property
     def links(self) -> list[dict[str, Any]]:
-        """Each link's flow, and its time without the wait."""
+        """Each link's flow, its time without the wait and, if any link has one, its name."""
         if self.flow is None:
             return []
         network = self.problem.network
         times = road_times(road_costs(network), self.flow).tolist()
         columns = (network.link_ids, network.tails, network.heads, self.flow.tolist(), times)
         keys = ("link", "from", "to", "flow", "time")
-        return [dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)]
+        rows = [dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)]
+        names = network.names
+        return [row | {"name": names.get(row["link"])} for row in rows] if names else rows
 
     @property
     def _each_period(self) -> list["Traffic"]:
         return list(self.periods.values()) or [self]
+
+
+def road_time(network: Network, flow: Floats) -> float:
+    """Σ flow × time without the waits, in veh·h an hour."""
+    return float((flow * road_times(road_costs(network), flow)).sum()) / 60
 
 
 def traffic_of(problem: Problem, design: Design | None, flows: Sequence[Floats | None]) -> Traffic:

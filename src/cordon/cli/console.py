@@ -50,6 +50,7 @@ def present(
     from cordon.storage.saved import to_json
     from cordon.writers.results import save, saved_form
 
+    result = result.explained()
     try:
         if as_json:
             print(to_json(saved_form(result)), end="", flush=True)
@@ -58,7 +59,7 @@ def present(
     finally:
         if out is not None:
             say(f"Wrote {', '.join(sorted(path.name for path in save(result, out)))} to {out}.")
-    if stopped == "interrupt":
+    if "interrupt" in (stopped, getattr(getattr(result, "effects", None), "stopped", None)):
         raise typer.Exit(130)
 
 

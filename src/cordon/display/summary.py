@@ -4,7 +4,7 @@ import html
 import io
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from cordon.display.encoding import for_stdout
 from cordon.display.tables import Row, Table, html_table
@@ -34,6 +34,14 @@ class Summary(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, as `--json` prints it."""
 
+    def explained(self) -> Self:
+        """The result with the figures that take further work, if it has any."""
+        return self
+
+    def alerts(self) -> list[str]:
+        """What a reader must know before relying on the answer."""
+        return []
+
     def datasets(self) -> dict[str, Sequence[Row]]:
         """Tidy tables, by the name of their CSV file."""
         return {}
@@ -44,6 +52,8 @@ class Summary(ABC):
         screen = console.Console(file=io.StringIO(), width=width, color_system=None)
         with screen.capture() as captured:
             screen.print(text.Text(printable(self.headline())), soft_wrap=True)
+            for alert in self.alerts():
+                screen.print(text.Text(printable(f"Caution: {alert}")), soft_wrap=True)
             for each in (each for each in self.tables() if each.rows):
                 grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
                 for heading in each.headings:
@@ -59,5 +69,6 @@ class Summary(ABC):
 
     def _repr_html_(self) -> str:
         parts = [f"<p><strong>{html.escape(self.headline())}</strong></p>"]
+        parts += [f"<p>Caution: {html.escape(alert)}</p>" for alert in self.alerts()]
         parts += [html_table(table) for table in self.tables() if table.rows]
         return "\n".join(parts + [f"<p>{html.escape(remark)}</p>" for remark in self.remarks()])

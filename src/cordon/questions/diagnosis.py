@@ -13,18 +13,15 @@ import numpy as np
 
 from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon
-from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import Queue
 from cordon.questions.evaluate import Evaluation, evaluate_design
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
+from cordon.solvers.judging.unlimited import unlimited_design
 from cordon.solvers.rounding import nearest_design
 from cordon.support.errors import listing
-from cordon.support.limits import MAX_CHECKPOINTS
 from cordon.support.values import Design
-
-ROUNDS = 30
 
 
 def explain_infeasibility(problem: Problem, record: Record) -> Iterator[str]:
@@ -46,7 +43,7 @@ def explain_infeasibility(problem: Problem, record: Record) -> Iterator[str]:
     remedy = _looser_standards(evaluation) if evaluation.queues else None
     if remedy and Evaluator(remedy[0], record=record)(fullest).feasible:
         yield f"A {remedy[1]} would make that design feasible."
-    if design := _unlimited_design(problem, record):
+    if design := unlimited_design(problem, record):
         changed, changes = _looser_rules(problem, design)
         if changes and Evaluator(changed, record=record)(design).feasible:
             yield f"With {' and '.join(changes)}, {_text(design)} is feasible."
@@ -114,20 +111,3 @@ def _looser_rules(problem: Problem, design: Design) -> tuple[Problem, list[str]]
         objective = replace(objective, budget=_rounded(cordon.cost(design) * (1 + 4e-13), 12))
         changes.append(f"a budget of {objective.budget:.12g}")
     return replace(problem, cordon=cordon, constraints=tuple(rules), objective=objective), changes
-
-
-def _unlimited_design(problem: Problem, record: Record) -> Design | None:
-    """A feasible design once greatest counts, side constraints and the budget are set aside."""
-    cordon = problem.required_cordon.with_values(max_checkpoints=MAX_CHECKPOINTS)
-    free = replace(problem, cordon=cordon, constraints=(), objective=Objective())
-    evaluator = Evaluator(free, record=record)
-    inflows = evaluator.inflows().max(axis=0).tolist()
-    design = tuple(max(entry.min_checkpoints, 1) for entry in cordon)
-    for _ in range(ROUNDS):
-        design = tuple(map(max, design, cordon.least_counts(inflows)))
-        if max(design) > MAX_CHECKPOINTS:
-            break
-        if (verdict := evaluator(design)).feasible:
-            return design
-        inflows = verdict.inflows
-    return None

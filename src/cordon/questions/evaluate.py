@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
-from cordon.questions.entries import TabledTraffic
+from cordon.questions.explained import ExplainedTraffic
 from cordon.questions.words import approximations, objective_in_words, only_wait_limits
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.traffic import traffic_of
@@ -14,7 +13,7 @@ from cordon.solvers.judging.true_waits import true_state
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Evaluation(TabledTraffic, Summary):
+class Evaluation(ExplainedTraffic):
     """`reasons` says in words what is wrong with the design.
 
     Unless `proved`, the equilibrium was too inexact to be sure of `feasible`, either way.
@@ -50,10 +49,10 @@ class Evaluation(TabledTraffic, Summary):
 
     def remarks(self) -> list[str]:
         if self.equilibrium_gap is None:
-            return []
+            return self.findings()
         warning = "" if self.converged else " It did NOT converge."
         quality = f"The equilibrium has a relative gap of {self.equilibrium_gap:.1e}.{warning}"
-        return [*approximations(self.problem), quality]
+        return [*self.findings(), *approximations(self.problem), quality]
 
     def to_dict(self) -> dict[str, Any]:
         keys = (
@@ -66,10 +65,11 @@ class Evaluation(TabledTraffic, Summary):
             "objective",
         )
         rest = {"entries": self.entry_rows(), "periods": self.period_rows()}
+        rest |= self.explained_data()
         return {key: getattr(self, key) for key in keys} | rest | {"reasons": list(self.reasons)}
 
     def datasets(self) -> dict[str, Sequence[Row]]:
-        return self.traffic_datasets()
+        return self.explained_datasets()
 
 
 def evaluate_design(evaluator: Evaluator, counts: Iterable[float]) -> Evaluation:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
 from cordon.heuristics.genetic import Generation
-from cordon.questions.entries import TabledTraffic
+from cordon.questions.effects import Effects, effects_of
+from cordon.questions.explained import ExplainedTraffic
 from cordon.questions.words import approximations, only_wait_limits, rounded_down, worth_in_words
 from cordon.solvers.fixed_point import Round
 from cordon.solvers.judging.record import Progress, relative_gap
@@ -18,10 +18,12 @@ PLAIN_KEYS = (
     "status", "method", "cost", "lower_bound", "gap", "max_wait", "equilibrium", "equilibrium_gap",
     "evaluations", "nodes", "seconds", "seed", "stopped", "objective",
 )  # fmt: skip
+# What explaining a result may take beyond its time limit: a share of that, or seconds if more.
+GRACE, LEAST_GRACE = 0.05, 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result(TabledTraffic, Summary):
+class Result(ExplainedTraffic):
     """`status` is "optimal" or "infeasible" only with a proof. What is not known is None.
 
     `objective` is the value minimised, to which `lower_bound` and `gap` refer. By default it is
@@ -48,11 +50,19 @@ class Result(TabledTraffic, Summary):
     generations: tuple[Generation, ...]
     objective: float | None = None
     subject_to: str | None = None  # what a user added to the models, and the proof assumes
+    time_limit: float | None = None
 
     @property
     def gap(self) -> float | None:
         """(objective − lower_bound) / objective."""
         return relative_gap(self.objective, self.lower_bound)
+
+    def _work_out_effects(self) -> Effects:
+        limit = self.seconds if self.stopped in ("time limit", "interrupt") else self.time_limit
+        left = None
+        if limit is not None:
+            left = max(limit - self.seconds, 0) + max(GRACE * limit, LEAST_GRACE)
+        return effects_of(self, self.status == "infeasible", left)
 
     def headline(self) -> str:
         if self.subject_to is None:
@@ -95,6 +105,7 @@ class Result(TabledTraffic, Summary):
         trace = [{"round": row["round"]} | {key: row[key] for key in keys} for row in self._trace()]
         return [
             self.entry_table(),
+            self.need_table(),
             *self.period_tables(),
             Table("Optimal designs", self._ties() or []),
             Table("Rounds of the loop", trace),
@@ -105,7 +116,7 @@ class Result(TabledTraffic, Summary):
         if self.equilibrium_gap is not None:
             work += f"; {self.equilibrium} equilibrium at a gap of {self.equilibrium_gap:.0e}"
         stopped = [f"Stopped early by the {self.stopped}."] if self.stopped else []
-        return [*self.notes, *approximations(self.problem), *stopped, f"{work}."]
+        return [*self.notes, *self.findings(), *approximations(self.problem), *stopped, f"{work}."]
 
     def to_dict(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in PLAIN_KEYS} | {
@@ -119,12 +130,13 @@ class Result(TabledTraffic, Summary):
             "history": self._history(),
             "trace": self._trace(),
             "generations": [generation._asdict() for generation in self.generations],
+            **self.explained_data(),
         }
 
     def datasets(self) -> dict[str, Sequence[Row]]:
         data = self.to_dict()
         names = ("history", "trace", "generations", "optimal_designs")
-        return self.traffic_datasets() | {name: data[name] or [] for name in names}
+        return self.explained_datasets() | {name: data[name] or [] for name in names}
 
     def _history(self) -> list[Row]:
         is_cost = self.problem.objective.is_cost

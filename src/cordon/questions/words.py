@@ -3,7 +3,9 @@
 from decimal import ROUND_FLOOR, Context
 
 from cordon.display.tables import amount
+from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
+from cordon.support.values import Id
 
 
 def only_wait_limits(problem: Problem) -> bool:
@@ -27,6 +29,25 @@ def objective_in_words(problem: Problem, value: float) -> str:
 def rounded_down(bound: float) -> str:
     """Six digits of a lower bound, which is still one."""
     return f"{float(Context(6, ROUND_FLOOR).create_decimal(repr(bound))):,.6g}"
+
+
+def link_in_words(network: Network, link: Id) -> str:
+    return f"link {link}" + (f" ({network.names[link]})" if link in network.names else "")
+
+
+def duration(minutes: float) -> str:
+    """To two digits, for a time that is only an estimate."""
+    value, unit = (minutes, "min") if minutes < 100 else (minutes / 60, "h")
+    return f"{float(f'{value:.2g}'):,.12g} {unit}"
+
+
+def change_in_words(before: float, after: float, unit: str) -> str:
+    digits = 0 if max(before, after) >= 100 else 1
+    old, new = f"{before:,.{digits}f}", f"{after:,.{digits}f}"
+    if old == new:
+        return f"stays at {new} {unit}"
+    share = f" ({after / before - 1:+.1%})" if before >= 0.5 * 10**-digits else ""
+    return f"{'rises' if after > before else 'falls'} from {old} to {new} {unit}{share}"
 
 
 def approximations(problem: Problem) -> list[str]:

@@ -5,10 +5,13 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from cordon.models.data.network import WGS84, Network
-from cordon.questions.entries import entry_rows
+from cordon.questions.entries import TabledTraffic
 from cordon.solvers.judging.traffic import Traffic
 from cordon.support.errors import InputError, InputWarning
+from cordon.support.projection import converted, could_be_degrees
 from cordon.support.values import Id
 
 
@@ -16,7 +19,8 @@ def links_geojson(result: Traffic) -> str | None:
     """None if no link has coordinates at both ends."""
     network = result.problem.network
     points = network.coordinates
-    if not (links := [k for k in result.links if k["from"] in points and k["to"] in points]):
+    tabled = result if isinstance(result, TabledTraffic) else TabledTraffic(**vars(result))
+    if not (links := [k for k in tabled.link_rows() if k["from"] in points and k["to"] in points]):
         return None
     document: dict[str, Any] = {"type": "FeatureCollection"}
     try:
@@ -28,7 +32,7 @@ def links_geojson(result: Traffic) -> str | None:
         warnings.warn(message, InputWarning, stacklevel=3)
         if network.crs:  # the member of the earlier GeoJSON, which GDAL and QGIS still read
             document["crs"] = {"type": "name", "properties": {"name": network.crs}}
-    entries = {entry["link"]: entry for entry in entry_rows(result)}
+    entries = {entry["link"]: entry for entry in tabled.entry_rows()}
     document["features"] = [
         {
             "type": "Feature",
@@ -41,18 +45,9 @@ def links_geojson(result: Traffic) -> str | None:
 
 
 def _in_degrees(network: Network) -> Mapping[Id, tuple[float, float]]:
-    points = network.coordinates
-    if network.crs not in (None, WGS84):
-        try:
-            import pyproj
-        except ImportError:
-            raise InputError("converting them needs pyproj: pip install pyproj") from None
-        try:
-            convert = pyproj.Transformer.from_crs(network.crs, WGS84, always_xy=True).transform
-        except pyproj.exceptions.ProjError:
-            raise InputError(f"the CRS {network.crs!r} is not known. Set network.crs.") from None
-        points = dict(zip(points, (convert(x, y) for x, y in points.values()), strict=True))
-    if not all(abs(x) <= 180 and abs(y) <= 90 for x, y in points.values()):
+    points = np.array(list(network.coordinates.values()))
+    points = converted(points, network.crs or WGS84, WGS84)
+    if not could_be_degrees(points):
         cause = f"they do not fit {network.crs}" if network.crs else "their CRS is not known"
         raise InputError(f'{cause}. Set network.crs, such as "EPSG:32633".')
-    return points
+    return dict(zip(network.coordinates, map(tuple, points.tolist()), strict=True))
