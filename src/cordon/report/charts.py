@@ -21,6 +21,7 @@ from cordon.report.style import (
     axes,
     label,
     legend_above,
+    link_label,
     objective_label,
     whole_ticks,
 )
@@ -39,7 +40,9 @@ def plot_waits(result: Traffic, ax: Axes | None = None) -> Axes:
         if chosen.any():
             ax.barh(rows[chosen], waits[chosen], 0.62, color=colour, label=name)
     ax.vlines(limits, rows - 0.5, rows + 0.5, color=INK, label="limit")
-    ax.set_yticks(rows, [f"link {label(e.link)}, c = {e.checkpoints}" for e in entries])
+    names = result.problem.network.names
+    labels = [f"{link_label(e.link, names.get(e.link))}, c = {e.checkpoints}" for e in entries]
+    ax.set_yticks(rows, labels)
     ax.set(xlabel="minutes", ylim=(len(entries) - 0.5, -0.5))
     legend_above(ax)
     return ax

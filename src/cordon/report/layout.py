@@ -1,5 +1,6 @@
-"""Where to draw the nodes."""
+"""Where to draw the nodes and the links."""
 
+from collections import Counter
 from itertools import chain, islice
 
 import numpy as np
@@ -9,10 +10,11 @@ from cordon.support.values import Floats, Id
 
 MOST_PLACED = 250  # nodes that are laid out when there are no coordinates
 SWEEPS = 100
+ZOOM_FROM = 300  # links, beyond which a map shows the cordon's surroundings
 
 
-def positions(problem: Problem) -> tuple[dict[Id, Floats], bool]:
-    """The nodes' places, and whether they are real. Made-up ones are round the cordon."""
+def positions(problem: Problem) -> tuple[dict[Id, Floats], float | None]:
+    """The nodes' places, and by what their x was multiplied; by None if they are made up."""
     network = problem.network
     entries = problem.entry_positions if problem.cordon else np.empty(0, int)
     ends = [side[i] for i in entries for side in (network.tails, network.heads)]
@@ -20,14 +22,35 @@ def positions(problem: Problem) -> tuple[dict[Id, Floats], bool]:
     if sum(node in given for node in network.nodes) < 0.8 * len(network.nodes) or any(
         node not in given for node in ends
     ):
-        return _arranged(problem, ends or [network.nodes[0]]), False
+        return _arranged(problem, ends or [network.nodes[0]]), None
     nodes = [node for node in network.nodes if node in given]
     xy = np.array([given[node] for node in nodes])
     if not np.ptp(xy, axis=0).any():
-        return _arranged(problem, ends or nodes[:1]), False
+        return _arranged(problem, ends or nodes[:1]), None
+    stretch = 1.0
     if np.ptp(xy, axis=0).max() < 3 and 15 < abs(latitude := xy[:, 1].mean()) < 80:
-        xy[:, 0] *= np.cos(np.radians(latitude))  # they look like degrees
-    return dict(zip(nodes, xy, strict=True)), True
+        stretch = float(np.cos(np.radians(latitude)))  # they look like degrees
+    return dict(zip(nodes, xy * [stretch, 1], strict=True)), stretch
+
+
+def window(lines: Floats, room: float) -> tuple[Floats, Floats]:
+    """The centre and half the size of a view that is not too far from square."""
+    low, high = lines.min(axis=(0, 1)), lines.max(axis=(0, 1))
+    half = room * (high - low) / 2
+    return (low + high) / 2, np.maximum(half, 0.75 * (half.max() or 1.0))
+
+
+def keep_right(lines: Floats, distance: float) -> Floats:
+    """Move each link to its right, so that both directions, and parallel links, show."""
+    along = lines[:, 1] - lines[:, 0]
+    length = np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-300)
+    seen: Counter[bytes] = Counter()
+    lanes = np.empty(len(lines))
+    for index, line in enumerate(lines):
+        seen[line.tobytes()] += 1
+        lanes[index] = seen[line.tobytes()]
+    shift = distance * (5 * lanes[:, None] - 4) * along[:, ::-1] * [1, -1] / length
+    return np.asarray(lines + shift[:, None])
 
 
 def _arranged(problem: Problem, seeds: list[Id]) -> dict[Id, Floats]:

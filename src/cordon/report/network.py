@@ -1,21 +1,28 @@
 """The map: flows, the cordon, and each entry link's checkpoints and wait."""
 
-from collections import Counter
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from cordon.report.layout import positions
-from cordon.report.style import BLUE, GREY, INK, RED, axes, label, legend_above
+from cordon.report.area import protected_nodes
+from cordon.report.layout import ZOOM_FROM, keep_right, positions, window
+from cordon.report.style import (
+    BLUE,
+    GREY,
+    INK,
+    NAMED_NODES,
+    RED,
+    axes,
+    label,
+    legend_above,
+    link_label,
+)
 from cordon.solvers.judging.traffic import EntryState, Traffic
 from cordon.support.values import Floats, Id
 
 PROTECTED = "#CFE6F5"
-NAMED_NODES = 40  # up to this many, nodes are drawn with their ids
-ZOOM_FROM = 300  # links, beyond which the map shows the cordon's surroundings
 MARGIN = 0.42  # of the map's width, on each side, for the labels
 WIDEST = 5.0  # points, for the greatest flow
 
@@ -30,17 +37,17 @@ def plot_network(result: Traffic, ax: Axes | None = None) -> Axes:
     flow = np.zeros(len(drawn)) if result.flow is None else result.flow[drawn]
     at = np.searchsorted(drawn, result.problem.entry_positions) if entries else np.empty(0, int)
     zoom = bool(real and entries and len(drawn) > ZOOM_FROM)
-    centre, half = _window(lines[at] if zoom else lines, 1.45 if zoom else 1.08)
+    centre, half = window(lines[at] if zoom else lines, 1.45 if zoom else 1.08)
     seen = (np.abs(lines - centre) <= half).all(axis=2).any(axis=1)
     most = flow[seen].max(initial=0) or 1.0
     widths = 0.35 + WIDEST * min(1.0, (150 / seen.sum()) ** 0.25) * flow / most
-    shifted = _keep_right(lines, 0.012 * half.max() * min(1.0, (100 / seen.sum()) ** 0.3))
+    shifted = keep_right(lines, 0.012 * half.max() * min(1.0, (100 / seen.sum()) ** 0.3))
     roads = LineCollection(list(shifted[seen]), linewidths=widths[seen], colors=GREY)
     roads.set_rasterized(seen.sum() > 5000)
     ax.add_collection(roads)
     frame = ax.fill(*(centre + half * [[-1, -1], [1, -1], [1, 1], [-1, 1]]).T, visible=False)[0]
     roads.set_clip_path(frame)
-    inside = set(result.problem.scenario.get("cordon", {}).get("inside", ()))
+    inside = protected_nodes(result.problem)
     if len(place) <= NAMED_NODES:
         _name_nodes(ax, place, inside)
         _point_the_way(ax, shifted)
@@ -67,26 +74,6 @@ def plot_network(result: Traffic, ax: Axes | None = None) -> Axes:
         ax.set_title(note, loc="left", y=-0.06, fontsize=8, color=INK)
     legend_above(ax, handles=keys, labels=names, fontsize=9)
     return ax
-
-
-def _window(lines: Floats, room: float) -> tuple[Floats, Floats]:
-    """The centre and half the size of a view that is not too far from square."""
-    low, high = lines.min(axis=(0, 1)), lines.max(axis=(0, 1))
-    half = room * (high - low) / 2
-    return (low + high) / 2, np.maximum(half, 0.75 * (half.max() or 1.0))
-
-
-def _keep_right(lines: Floats, distance: float) -> Floats:
-    """Move each link to its right, so that both directions, and parallel links, show."""
-    along = lines[:, 1] - lines[:, 0]
-    length = np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-300)
-    seen: Counter[bytes] = Counter()
-    lanes = np.empty(len(lines))
-    for index, line in enumerate(lines):
-        seen[line.tobytes()] += 1
-        lanes[index] = seen[line.tobytes()]
-    shift = distance * (5 * lanes[:, None] - 4) * along[:, ::-1] * [1, -1] / length
-    return np.asarray(lines + shift[:, None])
 
 
 def _point_the_way(ax: Axes, lines: Floats) -> None:
@@ -119,7 +106,8 @@ def _mark_entries(
     ax.add_collection(
         LineCollection(list(lines), linewidths=widths + 0.8, colors=colours, zorder=3)
     )
-    ax.scatter(middles[:, 0], middles[:, 1], s=36, c=colours, edgecolors="white", zorder=4)
+    # Above the nodes, between two of which a short link has no room.
+    ax.scatter(middles[:, 0], middles[:, 1], s=36, c=colours, edgecolors="white", zorder=6)
     sides = np.array_split(np.argsort(middles[:, 0], kind="stable"), 2)
     if len(entries) <= 8:  # few enough for each to take its nearer side
         sides = [np.flatnonzero((middles[:, 0] > centre[0]) == right) for right in (False, True)]
@@ -132,7 +120,8 @@ def _mark_entries(
             ax.plot([middles[i, 0], x], [middles[i, 1], y], color=INK, linewidth=0.6, linestyle=":")
             text = {"ha": "left" if sign > 0 else "right", "va": "center", "color": colours[i]}
             size = min(9.0, 260 / len(side))
-            ax.text(x + 0.015 * sign * half[0], y, _entry_text(entries[i]), fontsize=size, **text)
+            words = _entry_text(entries[i], result.problem.network.names.get(entries[i].link))
+            ax.text(x + 0.015 * sign * half[0], y, words, fontsize=size, **text)
 
 
 def _spread(heights: Floats, middle: float, reach: float) -> list[float]:
@@ -145,10 +134,10 @@ def _spread(heights: Floats, middle: float, reach: float) -> list[float]:
     return spread
 
 
-def _entry_text(entry: EntryState) -> str:
+def _entry_text(entry: EntryState, name: str | None) -> str:
     wait = "no steady state" if entry.wait is None else f"{entry.wait:,.1f} min"
     state = f"c = {entry.checkpoints}, {wait}" if entry.checkpoints else "closed"
-    return f"link {label(entry.link)}: {state}"
+    return f"{link_label(entry.link, name)}: {state}"
 
 
 def _overview(ax: Axes, lines: Floats, centre: Floats, half: Floats) -> None:

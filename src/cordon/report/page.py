@@ -1,92 +1,127 @@
-"""report.html: one file that opens offline and leads with the answer."""
+"""report.html: one file that opens offline. The answer comes first, and the search last."""
 
-import base64
-import io
-import warnings
-from collections.abc import Callable, Iterator
-from importlib.resources import files
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import jinja2
-import matplotlib
-from matplotlib.figure import Figure
 
 from cordon import report
 from cordon.display.summary import Summary
-from cordon.display.tables import html_table
-from cordon.experiments.frontier import Frontier
-from cordon.experiments.reproduce import Reproduction
-from cordon.experiments.sweep import Sweep
+from cordon.display.tables import Table, html_table
+from cordon.questions.assign import Assignment
+from cordon.questions.explained import ExplainedTraffic
 from cordon.questions.result import Result
-from cordon.questions.verify import Verification
-from cordon.report import studies
-from cordon.solvers.judging.traffic import Traffic
+from cordon.questions.words import approximations
+from cordon.report import briefing
+from cordon.report.pictures import NARROW, Picture, picture, study_pictures
+from cordon.report.road_map import road_map
 from cordon.storage.saved import describe, to_json, versions
 
-WIDTH = 9.0  # inches
+ROUGH_GAP = 1e-6  # of an equilibrium whose error may show as a change in flow
 
 
-class Picture(NamedTuple):
-    caption: str
-    source: str
+class Section(NamedTuple):
+    title: str
+    lines: Sequence[str] = ()
+    tables: Sequence[str] = ()
+    pictures: Sequence[Picture] = ()
+    map: dict[str, Any] | None = None
+    key: str = ""  # to the columns of the tables
 
 
 def report_page(result: Summary) -> str:
-    template = files("cordon.report").joinpath("report.html").read_text(encoding="utf-8")
-    return (
-        jinja2.Environment(autoescape=True)
-        .from_string(template)
-        .render(
-            title=f"cordon {result.kind}: {result.problem.name}",
-            headline=result.headline(),
-            remarks=result.remarks(),
-            overridden=result.problem.scenario.get("overridden"),
-            warnings=result.problem.scenario.get("warnings", ()),
-            pictures=list(_pictures(result)),
-            tables=[html_table(table) for table in result.tables() if table.rows],
-            scenario=to_json(describe(result.problem)["keys"]),
-            versions=versions(),
-        )
+    result = result.explained()
+    problem = getattr(result, "problem", None)
+    subject = getattr(result, "evaluation", result)
+    if isinstance(subject, ExplainedTraffic):
+        parts = _design_parts(result, subject.explained())
+    else:
+        parts = _other_parts(result)
+    if problem is not None:
+        parts |= {
+            "warnings": problem.scenario.get("warnings", ()),
+            "overridden": _html([briefing.override_table(problem, getattr(result, "vary", ()))]),
+            "scenario": to_json(describe(problem)["keys"]),
+        }
+    pages = jinja2.Environment(loader=jinja2.PackageLoader("cordon.report", "."), autoescape=True)
+    return pages.get_template("report.html").render(
+        title=f"cordon {result.kind}" + (f": {problem.name}" if problem else ""),
+        headline=result.headline(),
+        versions=versions(),
+        **parts,
     )
 
 
-def _pictures(result: Summary) -> Iterator[Picture]:
-    traffic = result.evaluation if isinstance(result, Verification) else result
-    if isinstance(traffic, Traffic):
-        yield _picture(report.plot_network, traffic, "The network and its traffic.", 5.8)
-        if traffic.max_wait is not None:
-            height = min(1.3 + 0.24 * len(traffic.entries), 40)
-            yield _picture(report.plot_waits, traffic, "Mean waits against their limits.", height)
+def _html(tables: Iterable[Table]) -> list[str]:
+    return [html_table(table) for table in tables if table.rows]
+
+
+def _other_parts(result: Summary) -> dict[str, Any]:
+    tables, pictures = _html(result.tables()), list(study_pictures(result))
+    sections = [
+        Section("Results", tables=tables[:1], pictures=pictures),
+        Section("", (), tables[1:]),
+    ]
+    assumed = [briefing.MODEL]
+    if isinstance(result, Assignment):
+        assumed = list(briefing.assumptions(result.problem, checkpoints=False))
+        sections.insert(0, Section("The traffic", map=road_map(result)))
+    told = {"findings": result.remarks(), "alerts": result.alerts(), "assumptions": assumed}
+    return told | {"sections": sections}
+
+
+def _design_parts(result: Summary, traffic: ExplainedTraffic) -> dict[str, Any]:
+    """`traffic` is the result itself, or the design that it verifies."""
+    findings = [*getattr(traffic, "notes", ()), *traffic.findings()]
+    if traffic.design:
+        opened = sum(map(bool, traffic.design))
+        closed = len(traffic.design) - opened
+        findings.insert(
+            0,
+            f"The design has {sum(traffic.design):,} checkpoint{'s' * (sum(traffic.design) != 1)} "
+            f"on {opened} entry link{'s' * (opened != 1)}{f', and closes {closed}' * bool(closed)}."
+            + (f" The longest mean wait is {traffic.max_wait:,.1f} min." if traffic.queues else ""),
+        )
+    said = [*findings, *approximations(traffic.problem)]
+    # The report has fuller forms of the tables of the entry links.
+    given = [table.rows for table in (traffic.entry_table(), traffic.need_table())]
+    given += [table.rows for table in traffic.period_tables()]
+    others = [table for table in result.tables() if table.rows not in given]
+    searched = []
     if isinstance(result, Result) and result.cost is not None:
         caption = "The search: the best design so far, and any proved bound below the optimum."
-        yield _picture(report.plot_search, result, caption)
-    own = result.pictures() if hasattr(result, "pictures") else ()
-    for plot, caption, height in (*own, *studies.pictures(result)):
-        yield _picture(plot, result, caption, height)
-    if isinstance(result, Frontier) and result.points:
-        yield _picture(report.plot_frontier, result, "The least wait that each cost buys.")
-    if isinstance(result, Sweep):
-        rows = len(result.runs) // len(list(result.vary.values())[-1])
-        marks = {"feasible": "* not proved", "infeasible": "× infeasible", "unknown": "? unknown"}
-        used = [mark for s, mark in marks.items() if any(r["status"] == s for r in result.runs)]
-        caption = "; ".join(["The objective of each run", *used]) + "."
-        yield _picture(report.plot_sweep, result, caption, min(1.4 + 0.5 * rows, 7))
-    if isinstance(result, Reproduction):
-        yield _picture(report.plot_table3, result, "Table 3: the proved optimum of each cell.")
-
-
-def _picture(
-    plot: Callable[..., Any], result: object, caption: str, height: float = 3.8
-) -> Picture:
-    # Text stays text, so the browser finds a font for any name that Matplotlib's own lacks.
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "cordon"}):
-        figure, image = Figure((WIDTH, height), layout="constrained"), io.BytesIO()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            plot(result, figure.subplots())
-            figure.savefig(
-                image, format="svg", dpi=200, bbox_inches="tight", metadata={"Date": None}
-            )
-    return Picture(
-        caption, f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
+        searched.append(picture(report.plot_search, result, caption, 3.0, NARROW))
+    remarks = [remark for remark in result.remarks() if remark not in said]
+    last = Section(
+        "How it was worked out", remarks, _html(others), [*searched, *study_pictures(result)]
     )
+    return {
+        "findings": findings,
+        "alerts": traffic.alerts(),
+        "assumptions": list(briefing.assumptions(traffic.problem)),
+        "design": traffic.design,
+        "sections": [*_design_sections(traffic), *([last] if any(last[1:]) else [])],
+    }
+
+
+def _design_sections(traffic: ExplainedTraffic) -> Iterator[Section]:
+    if traffic.design is None:
+        yield Section(
+            "The entry links", tables=_html([traffic.need_table()]), map=road_map(traffic)
+        )
+        return
+    table, waits, key = briefing.design_table(traffic), [], ""
+    if traffic.queues:
+        height = min(1.3 + 0.24 * len(traffic.entries), 40)
+        waits = [
+            picture(report.plot_waits, traffic, "Mean waits against their limits.", height, NARROW)
+        ]
+        key = briefing.DESIGN_KEY + briefing.LENGTH_KEY * ("queue_share" in table.rows[0])
+    yield Section("The design", (), _html([table]), waits, key=key)
+    if traffic.period_tables() and traffic.flow is not None:
+        yield Section("Each period", tables=_html(traffic.period_tables()))
+    gains, lines = _html([briefing.gain_table(traffic)]), []
+    if gains and (getattr(traffic, "equilibrium_gap", None) or 0) > ROUGH_GAP:
+        lines = ["The design's equilibrium is rough, so some of these changes may be its error."]
+    title = "The entry links" if traffic.flow is None else "Where the traffic goes"
+    yield Section(title, lines, gains, map=road_map(traffic))

@@ -12,6 +12,7 @@ from cordon.support.errors import printable
 BLUE, RED, GREEN, ORANGE, PINK = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 GREY, INK = "#A9B1BA", "#222222"
 LONGEST_LABEL = 24
+NAMED_NODES = 40  # up to this many, nodes are drawn with their ids
 HEIGHT = 3.8  # inches, for an ordinary chart
 
 # A figure of the report: a function of the result and an Axes, a caption, and a height in inches.
@@ -27,11 +28,18 @@ def axes(ax: Axes | None, size: tuple[float, float] = (7.0, 4.0)) -> Axes:
     return ax
 
 
+def short(name: object) -> str:
+    text = printable(name)
+    return text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
+
+
 def label(name: object) -> str:
     """A name from a user's file: short, and not to be read as mathematics."""
-    text = printable(name)
-    text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
-    return text.replace("$", r"\$")
+    return short(name).replace("$", r"\$")
+
+
+def link_label(link: object, name: str | None) -> str:
+    return f"link {label(link)}" + (f" ({label(name)})" if name else "")
 
 
 def objective_label(problem: Problem) -> str:

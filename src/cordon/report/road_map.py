@@ -1,0 +1,142 @@
+"""What the report's map draws. map.html turns it into SVG, and zooms it."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from cordon.questions.entries import TabledTraffic
+from cordon.questions.words import link_in_words
+from cordon.report.area import protected_area
+from cordon.report.layout import ZOOM_FROM, keep_right, positions, window
+from cordon.report.style import BLUE, GREY, INK, NAMED_NODES, RED, short
+from cordon.support.errors import printable
+from cordon.support.values import Floats
+
+SIZE = 1000.0  # the width of the first view, in the drawing's units
+MOST_DRAWN = 8000  # links; of more, those nearest to the cordon
+NARROWEST = 340.0  # pixels: on a map this wide, labels still keep clear of one another
+WIDER = (1.0, 1.4, 2.0, 2.6)  # and on one so many times as wide
+LABEL_WEIGHT = 20  # how much worse it is to cover a label than a piece of a link
+WIDEST = 7.0  # pixels, for the greatest change
+SLIGHT = 0.02  # of the greatest change, below which a link is drawn as unchanged
+FAILING = "#B2182B"
+
+
+def road_map(result: TabledTraffic) -> dict[str, Any]:
+    problem, network = result.problem, result.problem.network
+    place, stretch = positions(problem)
+    ends = enumerate(zip(network.tails, network.heads, strict=True))
+    drawn = np.array([i for i, (tail, head) in ends if tail in place and head in place])
+    lines = np.array([(place[network.tails[i]], place[network.heads[i]]) for i in drawn])
+    marked = problem.cordon is not None and (result.design is not None or result.flow is None)
+    entering = np.isin(drawn, problem.entry_positions if marked else [])
+    rings = protected_area(problem, place, stretch) if marked else []
+    zoom = bool(stretch and marked and len(drawn) > ZOOM_FROM)
+    framed = np.concatenate([*(lines[entering] if zoom else lines), *rings])
+    centre, half = window(framed[None], 1.45 if zoom else 1.12)
+    half[0] = max(half[0], half[1])
+
+    def on_page(points: Floats) -> Floats:
+        return np.asarray((points - centre) * [1, -1] * SIZE / (2 * half[0]))
+
+    distance = np.where(entering, -1, np.linalg.norm(lines.mean(axis=1) - centre, axis=1))
+    kept = np.sort(np.argsort(distance, kind="stable")[:MOST_DRAWN])
+    seen = int((np.abs(lines - centre) <= half).all(axis=2).any(axis=1).sum())
+    apart = 0.012 * half[0] * min(1.0, (60 / max(seen, 1)) ** 0.3)
+    lines, drawn = on_page(keep_right(lines[kept], apart)), drawn[kept]
+    roads, scale = _roads(result, drawn.tolist(), lines, min(1.0, (200 / max(seen, 1)) ** 0.2))
+    height = SIZE * half[1] / half[0]
+    low, high = lines.min(axis=(0, 1)), lines.max(axis=(0, 1))
+    few = len(place) <= NAMED_NODES
+    return scale | {
+        "view": _numbers([-SIZE / 2, -height / 2, SIZE, height]),
+        "whole": _numbers([*low, *(high - low)]),
+        "zoomed": zoom,
+        "area": "".join(f"M{_numbers(on_page(ring))}Z" for ring in rings),
+        "roads": sorted(roads, key=lambda road: road["width"]),
+        "entries": _entries(result, [roads[i] for i in np.flatnonzero(entering[kept])], height),
+        "nodes": [(short(n), _numbers(on_page(xy))) for n, xy in place.items()] if few else [],
+        "schematic": stretch is None,
+        "shown": (len(drawn), len(network.link_ids)),
+        "period": list(result.periods)[result.shown_period] if result.periods else None,
+        "colours": {"more": RED, "less": BLUE, "same": GREY, "entry": INK, "failing": FAILING},
+    }
+
+
+def _numbers(values: Any) -> str:
+    return " ".join(f"{value:.1f}" for value in np.ravel(values))
+
+
+def _roads(
+    result: TabledTraffic, drawn: list[int], lines: Floats, thinning: float
+) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """A road's width shows its change in flow or, if that is not known, its flow."""
+    network, rows = result.problem.network, result.link_rows()
+    change = bool(rows) and "flow_without" in rows[0]
+    values = [rows[i]["flow"] - rows[i].get("flow_without", 0) if rows else 0.0 for i in drawn]
+    most, roads = max(map(abs, values)), []
+    for i, line, value in zip(drawn, lines, values, strict=True):
+        link, share = network.link_ids[i], abs(value) / max(most, 1.0)
+        text = f"{link_in_words(network, link)}, {network.tails[i]}→{network.heads[i]}"
+        text += f": {rows[i]['flow']:,.0f} veh/h" if rows else ""
+        text += f" ({round(value):+,})" if change else ""
+        kind = "same" if not change or share < SLIGHT else "more" if value > 0 else "less"
+        width = round((1.2 + WIDEST * share) * thinning, 1)
+        road = {"link": link, "line": line, "path": _numbers(line), "kind": kind, "width": width}
+        roads.append(road | {"text": printable(text)})
+    return roads, {"shows": "change" if change else "flow" if rows else None, "most": most}
+
+
+def _entries(
+    result: TabledTraffic, roads: list[dict[str, Any]], height: float
+) -> list[dict[str, Any]]:
+    states = {state.link: state for state in result.entries}
+    needs = {row["link"]: row for row in getattr(result, "need_rows", list)()}
+    entries: list[dict[str, Any]] = []
+    for road, entry in zip(roads, result.problem.cordon or (), strict=False):
+        label, told, failing = short(entry.link), "", False
+        if state := states.get(entry.link):
+            count = state.checkpoints
+            label += f": {count or 'closed'}"
+            told = f" with {count} checkpoint{'s' * (count > 1)}" if count else ", closed"
+            if count and state.inflow is not None:
+                told += f" and a mean wait of {state.wait:,.1f} min"
+                failing = bool(entry.failed(state.inflow, count))
+        elif need := needs.get(entry.link):
+            told = f" that is given {need['needs']} in the table, and may have {need['may_have']}"
+            failing = need["short_by"] > 0
+        road["text"] += f". An entry link{told}."
+        middle = road["line"].mean(axis=0)
+        entries.append(road | {"label": label, "failing": failing, "at": _numbers(middle)})
+    lines = np.array([road["line"] for road in roads]) * NARROWEST / SIZE
+    widths = [10 + 6.5 * len(entry["label"]) for entry in entries]
+    offsets = _clear_of_others(lines, widths, np.array([SIZE, height]) * NARROWEST / SIZE / 2)
+    placed = zip(entries, widths, offsets, strict=True)
+    return [entry | {"box": width, "offset": offset} for entry, width, offset in placed]
+
+
+def _clear_of_others(lines: Floats, widths: list[float], frame: Floats) -> list[list[int]]:
+    """For each label, the nearest place, outwards if it can be, that covers no label or link."""
+    points = np.array([line.mean(axis=0) for line in lines])
+    anchors = [dot for line in lines for dot in np.linspace(line[0], line[1], 5)]
+    shifts, halves = [np.zeros(2)] * len(anchors), [np.full(2, 3.0)] * len(anchors)
+    weights, offsets = [1] * len(anchors), []
+    turns = np.array([0, *(sign * n for n in range(1, 9) for sign in (1, -1))]) * math.pi / 8
+    for point, width in zip(points, widths, strict=True):
+        outwards, half = point - points.mean(axis=0), np.array([width / 2 + 1, 9.0])
+        angles = math.atan2(outwards[1], outwards[0]) + turns
+        ring = np.column_stack([np.cos(angles), np.sin(angles)])
+        tried = np.concatenate([ring * (half + gap) for gap in range(10, 170, 10)]).round()
+        covered = np.zeros(len(tried))
+        for scale in WIDER:  # links move apart on a wider screen, and labels keep their offsets
+            others = scale * (np.array(anchors) - point) + np.array(shifts)
+            between = np.abs(tried[:, None] - others)
+            covered += (between < half + np.array(halves)).all(axis=2) @ np.array(weights)
+        beyond = (np.abs(point + tried) + half > frame).any(axis=1)
+        offsets.append(tried[(covered + LABEL_WEIGHT * beyond).argmin()])
+        anchors.append(point)
+        shifts.append(offsets[-1])
+        weights.append(LABEL_WEIGHT)
+        halves.append(half)
+    return [offset.astype(int).tolist() for offset in offsets]
