@@ -111,7 +111,7 @@ def test_from_a_users_files_to_a_report(run, tmp_path):
     assert (saved["format_version"], saved["cost"], saved["seed"]) == (1, 13, 0)
     assert saved["scenario"]["keys"]["cordon"]["inside"] == [5]
     assert saved["versions"]["cordon-sanitaire"] == cordon.__version__
-    assert Path("out/links.csv").read_text().startswith("link,from,to,flow,time\n")
+    assert Path("out/links.csv").read_text().startswith("link,from,to,flow,time,flow_without\n")
     assert "could replace the input" in run("solve", "study/scenario.toml", "--out=.").err
     assert run("sweep", "study/scenario.toml", "--vary=seed=0", "--out=.")[:2] == (2, "")
     assert Path("links.csv").read_text() == LINKS_CSV
