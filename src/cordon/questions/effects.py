@@ -14,7 +14,7 @@ from cordon.solvers.judging.unlimited import unlimited_design
 from cordon.support.values import Design, Floats
 
 MOST_GAINS = 10
-LEAST_GAIN = 0.5  # veh/h
+LEAST_GAIN = 1.0  # veh/h
 
 
 @dataclass(frozen=True, eq=False)

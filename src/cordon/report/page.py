@@ -113,9 +113,8 @@ def _design_sections(traffic: ExplainedTraffic) -> Iterator[Section]:
     table, waits, key = briefing.design_table(traffic), [], ""
     if traffic.queues:
         height = min(1.3 + 0.24 * len(traffic.entries), 40)
-        waits = [
-            picture(report.plot_waits, traffic, "Mean waits against their limits.", height, NARROW)
-        ]
+        caption = "Mean waits, against the longest that the standards allow at each count."
+        waits = [picture(report.plot_waits, traffic, caption, height, NARROW)]
         key = briefing.DESIGN_KEY + briefing.LENGTH_KEY * ("queue_share" in table.rows[0])
     yield Section("The design", (), _html([table]), waits, key=key)
     if traffic.period_tables() and traffic.flow is not None:

@@ -77,7 +77,7 @@ def _roads(
     values = [rows[i]["flow"] - rows[i].get("flow_without", 0) if rows else 0.0 for i in drawn]
     most, roads = max(map(abs, values)), []
     for i, line, value in zip(drawn, lines, values, strict=True):
-        link, share = network.link_ids[i], abs(value) / max(most, 1.0)
+        link, share = network.link_ids[i], abs(value) / most if most >= 1 else 0.0
         text = f"{link_in_words(network, link)}, {network.tails[i]}→{network.heads[i]}"
         text += f": {rows[i]['flow']:,.0f} veh/h" if rows else ""
         text += f" ({round(value):+,})" if change else ""
