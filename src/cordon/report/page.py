@@ -8,6 +8,7 @@ import jinja2
 from cordon import report
 from cordon.display.summary import Summary
 from cordon.display.tables import Table, html_table
+from cordon.experiments.collection import Collection
 from cordon.questions.assign import Assignment
 from cordon.questions.explained import ExplainedTraffic
 from cordon.questions.result import Result
@@ -31,7 +32,7 @@ class Section(NamedTuple):
 
 def report_page(result: Summary) -> str:
     result = result.explained()
-    problem = getattr(result, "problem", None)
+    problem = None if isinstance(result, Collection) else result.problem
     subject = getattr(result, "evaluation", result)
     if isinstance(subject, ExplainedTraffic):
         parts = _design_parts(result, subject.explained())
