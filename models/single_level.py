@@ -13,8 +13,9 @@ import pyomo.environ as pyo
 
 from cordon.models.core import Model, design_model
 from cordon.models.curves import COUNT, INFLOW, PRICE, Curves
-from cordon.models.cuts import SHAPES, Cut
+from cordon.models.cuts import SHAPES, TINY, Cut
 from cordon.models.data.problem import Problem
+from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.support.values import Design
 
 
@@ -24,7 +25,7 @@ def totals_model(problem: Problem, by_link: bool = False) -> Model:
     names = list(problem.periods)
     m.SITES = pyo.Set(initialize=[(i, t) for t in names for i in m.ENTRIES] or list(m.ENTRIES))
     each_period = [names] if names else []
-    m.inflow = pyo.Var(m.SITES, doc="λ_i")
+    m.inflow = pyo.Var(m.SITES, doc=f"λ_i, in veh/{'h' if by_link else 'min'}")
     m.price = pyo.Var(m.SITES, doc="p_i: the wait and the link's own congestion delay")
     m.revenue = pyo.Var(m.SITES, doc="g_i ≤ λ_i p_i")
     m.road_objective = pyo.Var(*each_period, doc="ψ")
@@ -50,6 +51,8 @@ def relaxed_model(problem: Problem, curves: Curves, *, by_link: bool = False) ->
     number = curves.period * len(m.ENTRIES) + curves.entry
     own = {site: np.flatnonzero(number == n).tolist() for n, site in enumerate(m.SITES)}
 
+    inflow = curves.inflow * (MINUTES_PER_HOUR if by_link else 1)
+
     def mean(values: Any, site: tuple[Any, ...]) -> Any:
         points = own[site if problem.periods else site[0]]
         return pyo.quicksum(float(values[j]) * m.weight[j] for j in points if values[j])
@@ -64,7 +67,7 @@ def relaxed_model(problem: Problem, curves: Curves, *, by_link: bool = False) ->
 
     @m.Constraint(m.SITES, doc="(10), (11): no point lies beyond Λ(c)")
     def inflow_of_state(m: Model, *site: Any) -> Any:
-        return m.inflow[site] == mean(curves.inflow, site)
+        return m.inflow[site] == mean(inflow, site)
 
     @m.Constraint(m.SITES, doc="(4), (18)")
     def price_of_state(m: Model, *site: Any) -> Any:
@@ -78,7 +81,7 @@ def relaxed_model(problem: Problem, curves: Curves, *, by_link: bool = False) ->
 
         @m.Constraint(m.SITES, doc="(1)")
         def queue_of_state(m: Model, *site: Any) -> Any:
-            return m.queue[site] == mean(curves.queue, site)
+            return m.queue[site] >= mean(curves.queue, site)
 
     return m
 
@@ -114,6 +117,8 @@ def single_level_model(
         this = cuts[index]
         shape, t = SHAPES[this.kind], periods[this.period]
         weights = {i: w for i, w in zip(links, this.weights.tolist(), strict=True) if w}
+        if by_link and shape.total == INFLOW:  # no weight is positive, so TINY only loosens
+            weights = {i: min(w / MINUTES_PER_HOUR, -TINY) for i, w in weights.items()}
         total = {COUNT: m.checkpoints, INFLOW: m.inflow, PRICE: m.price}[shape.total]
         in_period = t is not None and shape.total != COUNT
         left = sum(w * total[(i, t) if in_period else i] for i, w in weights.items())

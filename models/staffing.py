@@ -21,27 +21,46 @@ from cordon.support.errors import InputError, suggestion
 from cordon.support.values import Floats, Id
 
 Counts = Mapping[Id, range]
+Formulation = Callable[[Model, Counts], None]
 NO_GAIN = 1e-8  # vehicles; solvers drop a smaller coefficient
 
 
 def staffing_program(
-    problem: Problem, inflows: ArrayLike, formulation: str = "bounds", *, by_link: bool = False
+    problem: Problem,
+    inflows: ArrayLike,
+    formulation: str | Formulation = "bounds",
+    *,
+    by_link: bool = False,
 ) -> Model:
-    """The best design for `inflows`, in veh/h, as "bounds", "binary" or "unary".
+    """The best design for `inflows`, in veh/h, as "bounds", "binary", "unary" or a function.
 
     With periods, `inflows` may have one row for each.
     """
-    check_formulation(formulation)
+    if not callable(formulation):
+        check_formulation(formulation)
+        formulation = FORMULATIONS[formulation]
     cordon, periods = problem.required_cordon, np.atleast_2d(np.asarray(inflows, float))
-    least = cordon.least_counts(periods.max(axis=0).tolist())
+    least = cordon.least_counts(busiest := periods.max(axis=0).tolist())
     m = design_model(problem, "staffing", by_link)
     entries = dict(zip(m.ENTRIES, cordon, strict=True))
+    m.inflow = pyo.Param(m.ENTRIES, initialize=dict(zip(entries, busiest, strict=True)), doc="λ_i")
     m.least_feasible = pyo.Param(
         m.ENTRIES, initialize=dict(zip(entries, least, strict=True)), doc="by Erlang C"
     )
-    FORMULATIONS[formulation](m, {i: entry.counts for i, entry in entries.items()})
+    formulation(m, {i: entry.counts for i, entry in entries.items()})
+    if not isinstance(m.component("wait_limit"), pyo.Constraint):
+        raise InputError("A staffing formulation must add a constraint named wait_limit.")
     if problem.objective.is_total_wait:
         _total_wait(m, entries, dict(zip(entries, periods.T, strict=True)))
+    return m
+
+
+def without_wait_limit(
+    problem: Problem, inflows: ArrayLike, formulation: str | Formulation
+) -> Model:
+    """The program by link, with nothing but the rules left to restrict the counts."""
+    m = staffing_program(problem, inflows, formulation, by_link=True)
+    m.wait_limit.deactivate()
     return m
 
 
@@ -113,7 +132,7 @@ def _unary(m: Model, counts: Counts) -> None:
         return m.at_least[i, least] == 1 if least in steps[i] else m.checkpoints[i] >= least
 
 
-FORMULATIONS: dict[str, Callable[[Model, Counts], None]] = {
+FORMULATIONS: dict[str, Formulation] = {
     "bounds": _bounds,
     "binary": _binary,
     "unary": _unary,

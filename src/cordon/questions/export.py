@@ -1,16 +1,17 @@
 """A problem's Pyomo models, filled in and ready to read, change or export."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
 
 from cordon.models.core import Model, design_of, exclude
 from cordon.models.cuts import Cut
 from cordon.models.data.problem import Problem
 from cordon.models.single_level import single_level_model
-from cordon.models.staffing import staffing_program
+from cordon.models.staffing import Formulation, staffing_program
 from cordon.questions.methods import Options
 from cordon.questions.result import Result
 from cordon.questions.solve import conclude, new_run, search
@@ -28,9 +29,9 @@ SLOPPINESS = 1e-4  # ten times what any solver lets a row be broken by
 CHECK_SECONDS = 10.0
 
 
-def first_staffing_program(problem: Problem, formulation: str) -> Model:
+def first_staffing_program(problem: Problem, formulation: str | Formulation) -> Model:
     """The staffing program for the inflows without a cordon."""
-    Options("fixed-point", formulation=formulation).check(problem)
+    Options("fixed-point").check(problem)
     model = staffing_program(problem, Evaluator(problem).inflows(), formulation, by_link=True)
     if problem.rules:
         _seal(
@@ -50,20 +51,9 @@ def proof_model(
 
     The model's value is a lower bound. If the search ended in a proof, it is the optimum.
     """
-    run = new_run(problem, options, on_progress)
-    run.cuts = []
-    search(run)
-    evaluator, result = run.evaluator, conclude(run)
-    budget, fresh = open_budget(evaluator, ties=True), Evaluator(problem)
-    if (size := sum(map(len, useful_counts(problem, budget))) * len(problem.demands)) > MOST_COUNTS:
-        raise InputError(
-            f"The model would have {size:,} counts to choose from: lower max_checkpoints."
-        )
-    # The search's first bound rests on the traffic that must cross, and can be the whole proof.
-    crossing = Separator(fresh)
-    for period in range(len(problem.demands)):
-        crossing.crossing(np.ones(len(evaluator.cordon)), period)
-    cuts = [cut for cut in [*crossing.cuts, *run.cuts] if _is_tame(cut)]
+    evaluator, result, cuts = search_for_cuts(problem, options, on_progress)
+    budget = open_budget(evaluator, ties=True)
+    check_counts(problem, useful_counts(problem, budget))
     doubt, is_cost = evaluator.record.cheapest_doubt, problem.objective.is_cost
     beaten = [
         verdict.design
@@ -71,18 +61,39 @@ def proof_model(
         if (verdict.cost < doubt if is_cost else result.status == "optimal")
         and not (verdict.feasible if is_cost else verdict.design == result.design)
     ]
-    curves = useful_curves(fresh, budget, ties=False)
+    curves = useful_curves(Evaluator(problem), budget, ties=False)
     model = single_level_model(problem, curves, cuts, beaten, by_link=by_link)
     if not is_cost and result.design and result.objective is not None:
         _state_total_wait(model, result.design, result.objective)
     check = Record(min(CHECK_SECONDS, evaluator.record.seconds_left + 1e-3))
-    _refuse_bad_scale(model)
+    refuse_bad_scale(model)
     if result.status in ("optimal", "infeasible") and not result.stopped:
         _confirm(model, result, check)
     return model, result
 
 
-def _is_tame(cut: Cut) -> bool:
+def search_for_cuts(
+    problem: Problem, options: Options, on_progress: Callable[[Progress], None] | None = None
+) -> tuple[Evaluator, Result, list[Cut]]:
+    run = new_run(problem, options, on_progress)
+    run.cuts = []
+    search(run)
+    result = conclude(run)
+    # The search's first bound rests on the traffic that must cross, and can be the whole proof.
+    crossing = Separator(Evaluator(problem))
+    for period in range(len(problem.demands)):
+        crossing.crossing(np.ones(len(run.evaluator.cordon)), period)
+    return run.evaluator, result, [cut for cut in [*crossing.cuts, *run.cuts] if is_tame(cut)]
+
+
+def check_counts(problem: Problem, counts: Iterable[range]) -> None:
+    if (size := sum(map(len, counts)) * len(problem.demands)) > MOST_COUNTS:
+        raise InputError(
+            f"The model would have {size:,} counts to choose from: lower max_checkpoints."
+        )
+
+
+def is_tame(cut: Cut) -> bool:
     """Any cut may be left out. Those from designs that are far from feasible spoil the scale."""
     return bool(max(abs(cut.limit), np.abs(cut.weights).max()) < LARGEST / 2)
 
@@ -98,11 +109,11 @@ def _state_total_wait(m: Model, design: Design, total_wait: float) -> None:
         m.judged_waiting = pyo.Constraint(expr=m.waiting >= total_wait * (1 - changes))
 
 
-def _refuse_bad_scale(model: Model) -> None:
+def refuse_bad_scale(model: Model) -> None:
     for row in linear_rows(model):
         if (size := max(map(abs, row.coefficients), default=0.0)) > LARGEST:
             raise InputError(
-                f"The model is not exported: {row.name} has a coefficient of {size:.0e}, and with "
+                f"The model is refused: {row.name} has a coefficient of {size:.0e}, and with "
                 f"more than {LARGEST:.0e} solvers give wrong optima. Some allowed design sends far "
                 "more traffic down a road than its capacity, often by closing another. Raise "
                 "min_checkpoints, or lower that road's max_checkpoints."
@@ -135,7 +146,11 @@ def _seal(model: Model, is_wrong: Callable[[Design, float], bool], record: Recor
         sloppy: Any = model.clone()
         for name in ("side_constraint", "strong_duality"):
             for row in getattr(sloppy, name, {}).values():
-                row.set_value(row.body <= row.ub + SLOPPINESS)
+                slack = SLOPPINESS * max(
+                    1, *map(abs, generate_standard_repn(row.body).linear_coefs)
+                )
+                lower = None if row.lb is None else row.lb - slack
+                row.set_value((lower, row.body, None if row.ub is None else row.ub + slack))
         solution = solve_milp(sloppy, time_limit=record.seconds_left)
         if solution.status == "infeasible":
             return np.inf
