@@ -4,11 +4,15 @@ Each program is exact for the inflows it is given, but does not see that a longe
 traffic elsewhere. So the loop proves nothing about the bilevel optimum.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from cordon.models.staffing import staffing_program
+from cordon.models.core import Model
+from cordon.models.nearest import aim_at
+from cordon.models.staffing import Formulation, staffing_program, without_wait_limit
+from cordon.solvers.additions import Customised
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
 from cordon.solvers.rounding import allowed_design, nearest_design
@@ -28,19 +32,26 @@ class Round(NamedTuple):
 
 
 def fixed_point(
-    evaluator: Evaluator, trace: list[Round], solver: str = "highs", formulation: str = "bounds"
+    evaluator: Evaluator,
+    trace: list[Round],
+    solver: str = "highs",
+    formulation: str | Formulation = "bounds",
 ) -> None:
     """Run the loop from the flows without a cordon, and append each round to `trace`."""
-    record = evaluator.record
+    record, programs = evaluator.record, _Programs(evaluator, solver, formulation)
     inflows = evaluator.inflows()
     seen: dict[Design, Verdict] = {}
     for _ in range(MAX_ROUNDS):
-        source, design = _staff(evaluator, inflows, solver, formulation)
+        source, design = programs.staff(inflows)
+        if design is None and isinstance(evaluator, Customised):
+            # The additions may depend on the inflows, so this proves nothing.
+            record.note("At the loop's inflows, no counts meet the rules and the additions.")
+            return
         if design is None:
             record.raise_bound(float("inf"))  # no counts at all meet the side constraints
             return
         if design in seen and evaluator.best is None:
-            source, design = "escape", _escape(evaluator, seen, solver) or design
+            source, design = "escape", _escape(programs, inflows, seen) or design
         repeated, busiest = design in seen, tuple(inflows.max(axis=0).tolist())
         verdict = seen[design] = evaluator(design)
         trace.append(Round(busiest, source, design, verdict.cost, verdict.feasible))
@@ -52,18 +63,38 @@ def fixed_point(
     record.note(f"The loop gave up after {MAX_ROUNDS} rounds.")
 
 
-def _staff(
-    evaluator: Evaluator, inflows: Floats, solver: str, formulation: str
-) -> tuple[str, Design | None]:
-    problem, record = evaluator.problem, evaluator.record
-    program = staffing_program(problem, inflows, formulation)
-    if design := allowed_design(problem, program, solver, record):
-        return "program", design
-    wanted = evaluator.cordon.least_counts(inflows.max(axis=0).tolist())
-    return "nearest", nearest_design(problem, wanted, solver, record)
+class _Programs(NamedTuple):
+    """The loop's integer programs. A user's additions go into each."""
+
+    evaluator: Evaluator
+    solver: str
+    formulation: str | Formulation
+
+    def staff(self, inflows: Floats) -> tuple[str, Design | None]:
+        if design := self._solve(self._staffing(inflows)):
+            return "program", design
+        wanted = self.evaluator.cordon.least_counts(inflows.max(axis=0).tolist())
+        return "nearest", self.nearest(inflows, wanted)
+
+    def nearest(self, inflows: Floats, wanted: Sequence[int]) -> Design | None:
+        evaluator = self.evaluator
+        if not isinstance(evaluator, Customised):
+            return nearest_design(evaluator.problem, wanted, self.solver, evaluator.record)
+        # The additions were written for the staffing program, and may use any of its variables.
+        program = without_wait_limit(evaluator.problem, inflows, self.formulation)
+        return self._solve(aim_at(evaluator.add_to(program), wanted))
+
+    def _staffing(self, inflows: Floats) -> Model:
+        evaluator = self.evaluator
+        by_link = isinstance(evaluator, Customised) or callable(self.formulation)
+        program = staffing_program(evaluator.problem, inflows, self.formulation, by_link=by_link)
+        return evaluator.add_to(program) if isinstance(evaluator, Customised) else program
+
+    def _solve(self, program: Model) -> Design | None:
+        return allowed_design(self.evaluator.problem, program, self.solver, self.evaluator.record)
 
 
-def _escape(evaluator: Evaluator, seen: dict[Design, Verdict], solver: str) -> Design | None:
+def _escape(programs: _Programs, inflows: Floats, seen: dict[Design, Verdict]) -> Design | None:
     """A design not yet seen: the latest, with one more checkpoint where there is least to spare.
 
     When an overloaded link is at its greatest count, only more room elsewhere can relieve it.
@@ -72,7 +103,7 @@ def _escape(evaluator: Evaluator, seen: dict[Design, Verdict], solver: str) -> D
     overloads = latest.overloads or [-count for count in latest.design]
     for link in sorted(range(len(overloads)), key=lambda i: -overloads[i]):
         wanted = [count + (i == link) for i, count in enumerate(latest.design)]
-        design = nearest_design(evaluator.problem, wanted, solver, evaluator.record)
+        design = programs.nearest(inflows, wanted)
         if design not in seen:
             return design
     return None

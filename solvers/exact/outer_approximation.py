@@ -7,8 +7,18 @@ import numpy as np
 import pyomo.environ as pyo
 
 from cordon.models.core import Model, design_of
+from cordon.models.curves import Curves, enclose
+from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.models.single_level import single_level_model
-from cordon.solvers.exact.ranges import cutoff, least_budget, open_budget, useful_curves
+from cordon.solvers.additions import Customised
+from cordon.solvers.exact.ranges import (
+    cutoff,
+    least_budget,
+    longest_waits,
+    open_budget,
+    useful_curves,
+)
+from cordon.solvers.exact.reach import reach
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop
@@ -32,14 +42,19 @@ def outer_approximation(
     separator = Separator(evaluator)
     separator.seed()
     judged, drawn_for = list(evaluator.verdicts), None
-    while (budget := open_budget(evaluator, ties)) >= least_budget(cordon):
-        if budget != drawn_for:
+    custom = evaluator if isinstance(evaluator, Customised) else None
+    if custom:  # the additions may ask for counts that would otherwise be of no use
+        curves = whole_curves(evaluator)
+    while (budget := _budget(evaluator, ties)) >= least_budget(cordon):
+        if budget != drawn_for and not custom:
             curves, drawn_for = useful_curves(evaluator, budget, ties), budget
         if len(curves.entry) > MOST_POINTS:
             raise SolverError(f"The model would have {len(curves.entry):,} points, too many.")
         cuts = [cut for cut in separator.cuts if abs(cut.limit) < LARGEST_CUT]
-        model = single_level_model(problem, curves, cuts, judged)
+        model = single_level_model(problem, curves, cuts, judged, by_link=bool(custom))
         _cut_off(model, evaluator, ties)
+        if custom:
+            custom.add_to(model)
         solution = solve_milp(model, solver, record.seconds_left)
         record.nodes += 1
         if solution.status == "infeasible":
@@ -58,10 +73,27 @@ def outer_approximation(
             np.reshape([each.value for each in total.values()], (-1, len(cordon)))
             for total in (model.inflow, model.price)
         )
+        inflows = inflows / (MINUTES_PER_HOUR if custom else 1)
         for period, (inflow, price) in enumerate(zip(inflows, prices, strict=True)):
             separator.at_prices(price, np.equal(design, 0), period)
             separator.at_inflows(inflow, price, np.equal(design, 0), period=period)
     record.raise_bound(math.inf if problem.objective.is_cost else float(cutoff(evaluator, ties)))
+
+
+def whole_curves(evaluator: Evaluator) -> Curves:
+    """The curves of every allowed count, as far as traffic can reach."""
+    problem, counts = evaluator.problem, [entry.counts for entry in evaluator.cordon]
+    longest = longest_waits(evaluator, counts)
+    most = np.array([reach(evaluator, longest, period) for period in range(len(problem.demands))])
+    return enclose(problem, counts, most, evaluator.record.check)
+
+
+def _budget(evaluator: Evaluator, ties: bool) -> int:
+    if isinstance(evaluator, Customised) and not (
+        evaluator.best and evaluator.problem.objective.is_cost
+    ):
+        return evaluator.cordon.steps([entry.max_checkpoints for entry in evaluator.cordon])
+    return open_budget(evaluator, ties)
 
 
 def _cut_off(model: Model, evaluator: Evaluator, ties: bool) -> None:
@@ -70,6 +102,7 @@ def _cut_off(model: Model, evaluator: Evaluator, ties: bool) -> None:
     if not evaluator.problem.objective.is_cost and top < math.inf:
         model.better = pyo.Constraint(expr=model.total_wait.expr <= top + BOUND_TOLERANCE * top)
     elif evaluator.problem.objective.is_cost and any(steps):
-        spent = sum(step / max(steps) * model.checkpoints[i] for i, step in enumerate(steps))
-        most = (open_budget(evaluator, ties) + 0.5) / max(steps)
+        counts = zip(steps, model.checkpoints.values(), strict=True)
+        spent = sum(step / max(steps) * count for step, count in counts)
+        most = (_budget(evaluator, ties) + 0.5) / max(steps)
         model.better = pyo.Constraint(expr=spent <= most + BOUND_TOLERANCE)

@@ -3,6 +3,7 @@
 # mypy: implicit-reexport
 
 from cordon.api.design import assign, check, evaluate, export, solve
+from cordon.api.modelling import compare_formulations, curves_of, formulate
 from cordon.api.studies import compare, frontier, reproduce, sweep, verify
 from cordon.experiments.cities import grid_city, ring_city
 from cordon.experiments.compare import Comparison
@@ -10,6 +11,7 @@ from cordon.experiments.frontier import Frontier
 from cordon.experiments.reproduce import Reproduction
 from cordon.experiments.sweep import Sweep
 from cordon.heuristics.genetic import GaSettings
+from cordon.models.core import design_of, exclude
 from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
@@ -24,8 +26,11 @@ from cordon.questions.verify import Verification
 from cordon.readers.scenario import load
 from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.solvers.equilibrium.msa import MsaSettings
+from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
+from cordon.solvers.milp import solve_milp
+from cordon.solvers.relaxation import lp_bound
 from cordon.storage.saved import read_result
 from cordon.support.crew import Workers
 from cordon.support.errors import InputError, InputWarning

@@ -6,11 +6,14 @@ from typing import Any, TypeAlias
 
 from cordon.heuristics.genetic import GaSettings
 from cordon.models.data.problem import Problem
-from cordon.questions.methods import Heuristic, Options
+from cordon.models.staffing import Formulation
+from cordon.questions.methods import Heuristic, Options, OwnCode
 from cordon.readers.scenario import load
+from cordon.solvers.additions import Customise
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.record import Progress
 from cordon.support.crew import Workers
+from cordon.support.errors import InputError
 
 Path: TypeAlias = str | os.PathLike[str]
 Scenario: TypeAlias = Problem | Path
@@ -23,6 +26,12 @@ def as_problem(scenario: Scenario) -> Problem:
 
 def as_workers(workers: Workers | int | None) -> Workers:
     return workers if isinstance(workers, Workers) else Workers(workers)
+
+
+def as_own_code(customise: Customise | None, formulation: str | Formulation) -> OwnCode:
+    if customise is not None and not callable(customise):
+        raise InputError(f"customise is a function that takes a Pyomo model, not {customise!r}.")
+    return OwnCode(customise, formulation if callable(formulation) else None)
 
 
 def as_options(

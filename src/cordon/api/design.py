@@ -2,20 +2,31 @@
 
 from collections.abc import Iterable
 
-from cordon.api.arguments import OnProgress, Path, Scenario, as_options, as_problem, as_workers
+from cordon.api.arguments import (
+    OnProgress,
+    Path,
+    Scenario,
+    as_options,
+    as_own_code,
+    as_problem,
+    as_workers,
+)
 from cordon.heuristics.genetic import GaSettings
+from cordon.models.staffing import Formulation
 from cordon.questions import assign as assignment
 from cordon.questions import export as exporting
 from cordon.questions import solve as solving
 from cordon.questions.check import Inspection, inspect
 from cordon.questions.evaluate import Evaluation, evaluate_design
+from cordon.questions.formulate import check_model, formulate
 from cordon.questions.methods import Heuristic, Options
 from cordon.questions.result import Result
+from cordon.questions.unused import warn_of_unused_options
+from cordon.solvers.additions import Customise
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.record import Record
 from cordon.support.crew import Workers
-from cordon.support.errors import InputError
 from cordon.writers.model_files import program_path, write_program
 
 
@@ -29,22 +40,29 @@ def solve(
     seed: int = 0,
     all_optimal: bool = False,
     solver: str = "highs",
-    formulation: str = "bounds",
+    formulation: str | Formulation = "bounds",
     threads: int = 1,
     on_progress: OnProgress = None,
     workers: Workers | int | None = None,
+    customise: Customise | None = None,
 ) -> Result:
     """Find the best feasible design: the cheapest, unless the scenario has another objective.
 
     `method` is a name, the settings of a GA, or a function of an `Evaluator` and a NumPy random
     generator. `time_limit` in seconds, a relative `gap` and Ctrl-C each end the search with its
-    best design and a valid bound. `solver` serves "outer-approximation" and "fixed-point", and
-    `formulation` the latter. "exact" shares its tree among `workers`.
+    best design and a valid bound. "exact" shares its tree among `workers`.
+
+    "outer-approximation", "fixed-point" and "kkt" give their Pyomo models to `solver`, and first
+    to `customise`, which may add to them. `formulation` is that of the staffing program in
+    "fixed-point". An option that the method does not use draws a warning.
     """
     limits = {"time_limit": time_limit, "gap": gap, "all_optimal": all_optimal}
-    tools = {"solver": solver, "formulation": formulation, "threads": threads}
+    own = as_own_code(customise, formulation)
+    named = "bounds" if own.formulation else formulation
+    tools = {"solver": solver, "formulation": named, "threads": threads}
     options = as_options(method, equilibrium, seed=seed, **limits, **tools)
-    return solving.solve(as_problem(scenario), options, on_progress, workers=as_workers(workers))
+    warn_of_unused_options(options, crew := as_workers(workers), own)
+    return solving.solve(as_problem(scenario), options, on_progress, workers=crew, own=own)
 
 
 def evaluate(
@@ -72,20 +90,22 @@ def export(
     file: Path,
     model: str = "single-level",
     *,
-    formulation: str = "bounds",
+    formulation: str | Formulation = "bounds",
     time_limit: float | None = None,
     on_progress: OnProgress = None,
 ) -> Result | None:
     """Write a model to an .lp or .mps file.
 
     "staffing" is the staffing program for the inflows without a cordon. "single-level" holds the
-    cuts of an exact search, whose result is returned.
+    cuts of an exact search, whose result is returned. "kkt" is the textbook's approximation.
     """
-    if model not in ("single-level", "staffing"):
-        raise InputError(f"The model is single-level or staffing, not {model!r}.")
+    check_model(model, formulation=formulation != "bounds", time_limit=time_limit is not None)
     path, problem = program_path(file), as_problem(scenario)
     if model == "staffing":
         write_program(exporting.first_staffing_program(problem, formulation), path)
+        return None
+    if model == "kkt":
+        write_program(formulate(problem, model), path)
         return None
     options = Options(time_limit=time_limit)
     program, result = exporting.proof_model(problem, options, on_progress, by_link=True)

@@ -30,13 +30,14 @@ def solve(
     """Find the cheapest design that meets every standard. With --out, a stopped proof resumes."""
     from cordon.questions import solve as solving
     from cordon.questions.methods import Options
+    from cordon.questions.unused import warn_of_unused_options
     from cordon.support.crew import Workers
 
     limits = (time_limit, gap, seed, all_optimal)
     options = Options(method, equilibrium, *limits, solver, formulation, threads)
     problem = prepare(scenario, settings, out)
+    warn_of_unused_options(options, crew := Workers(workers, scheduler, out))
     with progress_line() as show:
-        crew = Workers(workers, scheduler, out)
         result = solving.solve(problem, options, lambda p: show(search_line(p)), workers=crew)
     present(result, as_json, out, result.stopped)
     raise typer.Exit(1 if result.design is None else 0)

@@ -27,7 +27,8 @@ Design = Annotated[
 Method = Annotated[
     str,
     typer.Option(
-        help="exact, outer-approximation, enumerate, local-search, annealing, fixed-point or ga."
+        help="exact, outer-approximation, enumerate, local-search, annealing, fixed-point, kkt "
+        "or ga."
     ),
 ]
 Equilibrium = Annotated[str, typer.Option(help="precise, or the paper's msa.")]

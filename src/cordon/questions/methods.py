@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from cordon.heuristics.genetic import GaSettings, Generation, genetic_algorithm
 from cordon.heuristics.local_search import local_search
 from cordon.models.cuts import Cut
 from cordon.models.data.problem import Problem
-from cordon.models.staffing import check_formulation
+from cordon.models.routes import route_sets
+from cordon.models.staffing import Formulation, check_formulation
+from cordon.solvers.additions import STAND_INS, Customise, Customised
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.exact.branch_and_cut import branch_and_cut
 from cordon.solvers.exact.enumeration import check_enumerable, enumerate_designs
@@ -19,6 +22,7 @@ from cordon.solvers.exact.outer_approximation import outer_approximation
 from cordon.solvers.fixed_point import Round, fixed_point
 from cordon.solvers.judging.evaluator import Evaluator, check_equilibrium
 from cordon.solvers.judging.record import Record
+from cordon.solvers.kkt import kkt
 from cordon.solvers.milp import available_solver
 from cordon.storage.proofs import ProofStore
 from cordon.support.crew import Workers
@@ -27,12 +31,19 @@ from cordon.support.values import Design, assign_fields, number, whole_number
 
 Heuristic: TypeAlias = Callable[[Evaluator, np.random.Generator], Iterable[float] | None]
 PROVING = ("exact", "outer-approximation", "enumerate")
-FORMULATED = ("exact", "outer-approximation", "fixed-point")
+FORMULATED = ("exact", "outer-approximation", "fixed-point", "kkt")
 
 
 def proving_method(problem: Problem) -> str:
     """The quickest method that can prove this problem."""
     return "enumerate" if callable(problem.objective.minimise) else "exact"
+
+
+class OwnCode(NamedTuple):
+    """A user's functions for the models. Unlike `Options`, they are never saved or sent away."""
+
+    customise: Customise | None = None
+    formulation: Formulation | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +88,8 @@ class Options:
         cordon = problem.required_cordon
         if self.method == "enumerate":
             check_enumerable(cordon)
+        if self.method == "kkt":
+            route_sets(problem)
         if callable(problem.objective.minimise) and self.method in FORMULATED:
             raise InputError(
                 f"The method {self.method} needs the objective as part of a linear model, so it "
@@ -89,9 +102,20 @@ class Options:
     def msa_settings(self, problem: Problem) -> MsaSettings:
         return self.msa or MsaSettings(**problem.scenario.get("msa", {}))
 
-    def evaluator(self, problem: Problem, record: Record, strict: bool = False) -> Evaluator:
+    def evaluator(
+        self, problem: Problem, record: Record, strict: bool = False, own: OwnCode | None = None
+    ) -> Evaluator:
         keys: dict[str, Any] = {"msa": self.msa_settings(problem), "threads": self.threads}
-        return Evaluator(problem, self.equilibrium, strict=strict, record=record, **keys)
+        keys |= {"equilibrium": self.equilibrium, "strict": strict, "record": record}
+        if own is None or own.customise is None or self.method not in STAND_INS:
+            return Evaluator(problem, **keys)
+        if strict and self.equilibrium == "msa":
+            raise InputError(
+                "A proof with customise needs the precise equilibrium: the inflows of msa are too "
+                "loose to say whether the additions hold."
+            )
+        stand_in = partial(STAND_INS[self.name], problem, own.formulation or self.formulation)
+        return Customised(problem, own.customise, stand_in, self.solver, **keys)
 
 
 @dataclass
@@ -101,6 +125,7 @@ class Run:
     evaluator: Evaluator
     options: Options
     workers: Workers = field(default_factory=Workers)
+    own: OwnCode = field(default_factory=OwnCode)
     trace: list[Round] = field(default_factory=list)
     generations: list[Generation] = field(default_factory=list)
     cuts: list[Cut] | None = None  # a list collects those of `exact`
@@ -140,8 +165,9 @@ METHODS: dict[str, Callable[[Run], None]] = {
     ),
     "enumerate": lambda run: enumerate_designs(run.evaluator),
     "fixed-point": lambda run: fixed_point(
-        run.evaluator, run.trace, run.options.solver, run.options.formulation
+        run.evaluator, run.trace, run.options.solver, run.own.formulation or run.options.formulation
     ),
+    "kkt": lambda run: kkt(run.evaluator, run.options.solver),
     "ga": lambda run: genetic_algorithm(
         run.evaluator, run.rng, run.options.ga_settings(run.evaluator.problem), run.generations
     ),

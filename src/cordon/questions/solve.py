@@ -1,14 +1,14 @@
 """Every method behind one call. A result's status is decided here, and nowhere else."""
 
 import math
-import warnings
 from collections.abc import Callable
 
 from cordon.models.data.problem import Problem
 from cordon.questions.diagnosis import explain_infeasibility
 from cordon.questions.evaluate import evaluate_design
-from cordon.questions.methods import METHODS, PROVING, Options, Run
+from cordon.questions.methods import METHODS, PROVING, Options, OwnCode, Run
 from cordon.questions.result import Result, Status
+from cordon.solvers.additions import Customised
 from cordon.solvers.exact.ranges import contenders
 from cordon.solvers.judging.crossing import crossing_bound
 from cordon.solvers.judging.evaluator import Evaluator
@@ -16,7 +16,6 @@ from cordon.solvers.judging.record import Progress, Record, Stop
 from cordon.solvers.judging.traffic import traffic_of
 from cordon.solvers.milp import SolverError
 from cordon.support.crew import Workers
-from cordon.support.errors import InputWarning
 from cordon.support.interrupts import faithful_interrupts
 
 GRACE = 0.05  # the share of a time limit that explaining the result may take beyond it
@@ -28,23 +27,25 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     prime: Callable[[Evaluator], object] | None = None,
     workers: Workers | None = None,
+    own: OwnCode | None = None,
 ) -> Result:
     """`prime` tells the evaluator what the caller already knows, before the method starts."""
-    run = new_run(problem, options, on_progress)
+    run = new_run(problem, options, on_progress, own)
     run.workers = workers or run.workers
-    if options.method != "exact" and ((run.workers.count or 1) > 1 or run.workers.scheduler):
-        message = f"Only the method exact uses several workers, so {options.name} runs here."
-        warnings.warn(message, InputWarning, stacklevel=3)
     search(run, prime)
     return conclude(run)
 
 
 def new_run(
-    problem: Problem, options: Options, on_progress: Callable[[Progress], None] | None = None
+    problem: Problem,
+    options: Options,
+    on_progress: Callable[[Progress], None] | None = None,
+    own: OwnCode | None = None,
 ) -> Run:
     options.check(problem)
     record = Record(options.time_limit, options.gap, on_progress, not callable(options.method))
-    return Run(options.evaluator(problem, record, strict=options.method in PROVING), options)
+    evaluator = options.evaluator(problem, record, options.method in PROVING, own)
+    return Run(evaluator, options, own=own or OwnCode())
 
 
 def search(run: Run, prime: Callable[[Evaluator], object] | None = None) -> None:
@@ -108,6 +109,7 @@ def conclude(run: Run) -> Result:
         optimal_designs=ties,
         trace=tuple(run.trace),
         generations=tuple(run.generations),
+        subject_to=evaluator.described if isinstance(evaluator, Customised) else None,
     )
 
 
@@ -122,10 +124,18 @@ def _remarks(run: Run, status: Status) -> list[str]:
             "limit to decide, or its equilibrium did not converge. The bound allows for it, "
             "and a list of optimal designs may lack it."
         )
+    customised = isinstance(evaluator, Customised)
+    if isinstance(evaluator, Customised):
+        remarks.append(
+            f"Only designs that satisfy {evaluator.described} were counted. Any bound or proof is "
+            "subject to those additions, and says nothing of the problem without them."
+        )
+    elif run.own.customise:
+        remarks.append(f"The method {run.options.name} ignored customise.")
     left = record.seconds_left + GRACE * record.time_limit
     extra = Record(left if left < math.inf else None)
     try:
-        if status == "infeasible":
+        if status == "infeasible" and not customised:  # its remedies would ignore the additions
             remarks.extend(explain_infeasibility(problem, extra))
         elif best and not evaluator.strict:
             precise = evaluate_design(Evaluator(problem, record=extra), best.design)
