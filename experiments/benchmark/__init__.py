@@ -9,7 +9,7 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
-from cordon.experiments.benchmark import equilibria, whole_runs
+from cordon.experiments.benchmark import equilibria, textbook, whole_runs
 from cordon.experiments.benchmark.timing import Load
 from cordon.models.data.problem import Problem
 from cordon.support.errors import InputError, InputWarning, suggestion
@@ -51,6 +51,7 @@ def run_benchmark(
         "memory": ("Peak memory of the whole process", whole_runs.memory()),
         "scaling": ("Generated grids", equilibria.scaling()),
         "designs": ("The method exact, one thread", whole_runs.designs(load, time_limit)),
+        "kkt": ("The textbook's model against exact", textbook.against_exact(load, time_limit)),
     }
     for name in set(names) - parts.keys():
         raise InputError(f"The benchmark has no part {name!r}.{suggestion(name, parts)}")
