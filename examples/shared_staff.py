@@ -6,8 +6,6 @@ other links finds the optimum.
 """
 
 import cordon
-from cordon.models.staffing import staffing_program
-from cordon.solvers.milp import solve_milp
 
 free = cordon.load("nguyen-dupuis")
 # A checkpoint takes three people on link 11 and two on link 19, and there are 30.
@@ -16,9 +14,8 @@ pooled = free.with_constraints(pool)
 
 inflows = [entry.inflow for entry in cordon.solve(free).entries]
 for name, problem in (("without the pool", free), ("with the pool", pooled)):
-    print(f"Staffing program {name}: {solve_milp(staffing_program(problem, inflows)).status}")
+    program = cordon.formulate(problem, "staffing", inflows=inflows)
+    print(f"Staffing program {name}: {cordon.solve_milp(program).status}")
 
 result = cordon.solve(pooled)
 print(result)
-assert result.status == "optimal"
-assert 3 * result.design[0] + 2 * result.design[3] <= 30

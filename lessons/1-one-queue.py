@@ -1,15 +1,42 @@
 # %% [markdown]
 # # 1. One queue
 #
-# **Problem.** 1,050 vehicles an hour arrive at one entry link. A checkpoint clears two a minute.
-# How many checkpoints keep the mean wait within five minutes?
+# ## The problem
 #
-# **Mathematics.** With random arrivals at rate $\lambda$ and $c$ servers whose service times are
-# exponential with rate $\mu$, the mean wait is
+# A town checks every vehicle that enters it. On one road into town, an **entry link**, 1,050
+# vehicles arrive in an hour. That is the link's **inflow**. The town can set up several
+# **checkpoints** side by side, which share one queue, and each clears two vehicles a minute. How
+# many does it need, if the mean **wait** in the queue may be five minutes at most?
 #
-# $$W(\lambda; c) = \frac{C(c, \lambda/\mu)}{c\mu - \lambda}, \qquad \lambda < c\mu,$$
+# One checkpoint clears 120 vehicles an hour, so eight are too few: their queue would grow for ever.
+# Nine clear 1,080. Yet even then there is a queue, because vehicles arrive in bunches and some
+# checks take long. We need a formula for it.
 #
-# where $C$ is Erlang's probability of having to wait. This is equation (4) of Lin (2021).
+# ## The mathematics
+#
+# | Symbol | Meaning |
+# |---|---|
+# | $\lambda$ | the inflow, in vehicles a minute |
+# | $\mu$ | the vehicles that one checkpoint clears in a minute |
+# | $c$ | the number of checkpoints |
+# | $T$ | the limit on the mean wait |
+#
+# Suppose that vehicles arrive independently, and that the time of a check is exponentially
+# distributed. This is called an M/M/c queue. If $\lambda < c\mu$ it settles into a *steady state*,
+# in which the mean wait is
+#
+# $$W(\lambda; c) = \frac{C}{c\mu - \lambda}, \qquad
+#   C = \frac{B}{B + \sum_{n=0}^{c-1} a^n / n!}, \qquad
+#   B = \frac{a^c}{c!\,(1 - a/c)}, \qquad a = \frac\lambda\mu.$$
+#
+# $C$ is Erlang's probability that an arrival finds every checkpoint busy. Our problem is
+#
+# $$\min\; c \quad\text{such that}\quad W(\lambda; c) \le T, \quad c \in \{1, 2, \dots\}.$$
+#
+# **By hand.** Take 180 vehicles an hour and two checkpoints. Then $\lambda = 3$ and $a = 1.5$, so
+# $B = 2.25 / (2 \cdot 0.25) = 4.5$ and $C = 4.5 / (4.5 + 1 + 1.5) = 0.643$. The checkpoints have
+# $4 - 3 = 1$ vehicle a minute to spare, so $W = 0.643$ minutes. The package agrees. It always takes
+# inflows in vehicles an hour.
 
 # %%
 import ciw
@@ -17,39 +44,53 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pyomo.environ as pyo
 
-from cordon.models.queueing import greatest_inflow, least_checkpoints, mean_wait
-from cordon.solvers.milp import solve_milp
+import cordon
 
 INFLOW, RATE, LIMIT = 1050, 2.0, 5.0  # veh/h, veh/min, min
+link = cordon.EntryLink("main road", service_rate=RATE, max_wait=LIMIT)
+print(f"W = {link.queue(180, 2).wait:.3f} min")
 
 for count in (7, 8, 9, 10):
-    inflows = np.linspace(600, 120 * count - 1, 300)
-    plt.plot(inflows, [mean_wait(x, count, RATE) for x in inflows], label=f"c = {count}")
-plt.axhline(LIMIT, color="black", linestyle="--")
-plt.gca().set(xlabel="inflow (veh/h)", ylabel="mean wait (min)", ylim=(0, 8))
+    inflows = np.linspace(0, 60 * RATE * count - 1, 1000)
+    plt.plot(inflows, [link.queue(x, count).wait for x in inflows], label=f"c = {count}")
+plt.axhline(LIMIT, color="black", linestyle="--", label="the limit")
+plt.gca().set(xlabel="inflow (veh/h)", ylabel="mean wait (min)", ylim=(0, 1.6 * LIMIT))
 plt.legend()
+plt.show()
 
 # %% [markdown]
-# **Model.** $W \le T$ is far from linear. But $W$ falls as $c$ rises, so the counts that meet it
-# are those from some least count on. Find that count beforehand, and the constraint is a bound.
+# Each curve is flat until the checkpoints are nearly full, and then it is a wall.
+#
+# ## The model
+#
+# $W \le T$ is far from linear. But $W$ falls as $c$ rises, so the counts that meet the limit are
+# those from some least count $n$ on. We find $n$ beforehand, by trying $1, 2, 3, \dots$ in the
+# formula. The constraint is then $c \ge n$, and nothing has been approximated.
+
 
 # %%
-model = pyo.ConcreteModel()
-model.checkpoints = pyo.Var(domain=pyo.NonNegativeIntegers)
-model.cost = pyo.Objective(expr=model.checkpoints)
-model.wait_limit = pyo.Constraint(expr=model.checkpoints >= least_checkpoints(INFLOW, RATE, LIMIT))
-solve_milp(model)
+def staffing(inflow):
+    m = pyo.ConcreteModel()
+    m.checkpoints = pyo.Var(domain=pyo.PositiveIntegers)
+    m.cost = pyo.Objective(expr=m.checkpoints)
+    m.wait_limit = pyo.Constraint(expr=m.checkpoints >= link.least_checkpoints(inflow))
+    return m
+
+
+model = staffing(INFLOW)
+cordon.solve_milp(model)
 best = model.checkpoints.value
-print(f"{best} checkpoints, and a wait of {mean_wait(INFLOW, best, RATE):.2f} min")
-assert mean_wait(INFLOW, best, RATE) <= LIMIT < mean_wait(INFLOW, best - 1, RATE)
+print(f"{best} checkpoints, and a wait of {link.queue(INFLOW, best).wait:.2f} min")
 
 # %% [markdown]
-# **Experiment.** Is the formula right? Simulate the queue, vehicle by vehicle.
+# ## Experiment: is the formula right?
+#
+# Simulate the queue that we worked by hand, vehicle by vehicle. Ten runs give a mean and an error.
 
 
 # %%
 def simulate(inflow, count, minutes, seed):
-    """The arrival time and the wait of each vehicle, from an empty start."""
+    """The wait of each vehicle, from an empty start."""
     ciw.seed(seed)
     arrivals, service = ciw.dists.Exponential(inflow / 60), ciw.dists.Exponential(RATE)
     network = ciw.create_network(
@@ -57,63 +98,39 @@ def simulate(inflow, count, minutes, seed):
     )
     queue = ciw.Simulation(network)
     queue.simulate_until_max_time(minutes)
-    return np.array([(r.arrival_date, r.waiting_time) for r in queue.get_all_records()])
+    return np.array([record.waiting_time for record in queue.get_all_records()])
 
 
-means = [simulate(180, 2, 2000, seed)[300:, 1].mean() for seed in range(10)]
-error = np.std(means, ddof=1) / np.sqrt(len(means))
-print(f"simulated {np.mean(means):.3f} ± {2 * error:.3f}, formula {mean_wait(180, 2, RATE):.3f}")
-assert abs(np.mean(means) - mean_wait(180, 2, RATE)) < 3 * error
+means = [simulate(180, 2, 1000, seed)[200:].mean() for seed in range(10)]
+error = 2 * np.std(means, ddof=1) / np.sqrt(len(means))
+print(f"simulated {np.mean(means):.3f} ± {error:.3f}, formula {link.queue(180, 2).wait:.3f}")
 
 # %% [markdown]
-# That was a load of 75%. A cheap design runs near 98%, and there the steady state comes slowly: its
-# time scale is $1 / (c\mu(1 - \sqrt{\rho})^2)$ for the load $\rho$. Follow the probabilities of
-# each queue length from an empty start, and set simulated mornings beside them.
+# Those checkpoints were busy 75% of the time. Ours are busy 97% of the time, and so full a queue
+# takes hours to settle. Simulate the first hour of twenty mornings.
 
 # %%
-count, load = 9, 0.98
-inflow = load * 60 * RATE * count
-steady = mean_wait(inflow, count, RATE)
-present = np.arange(700)
-serving = RATE * np.minimum(present, count)
-wait_on_arrival = np.maximum(present - count + 1, 0) / (count * RATE)
-chance, step, expected = np.eye(len(present))[0], 0.02, []
-for _ in range(round(24 * 60 / step)):
-    net_upward = step * (inflow / 60 * chance[:-1] - serving[1:] * chance[1:])
-    chance[:-1] -= net_upward
-    chance[1:] += net_upward
-    expected.append(chance @ wait_on_arrival)
-hours = np.arange(len(expected)) * step / 60
-
-runs = np.vstack([simulate(inflow, count, 130, seed) for seed in range(30)])
-quarter = (runs[:, 0] // 15).astype(int)
-simulated = [runs[quarter == n, 1].mean() for n in range(8)]
-plt.figure()
-plt.plot(hours, expected, label="expected, from empty")
-plt.plot((np.arange(8) + 0.5) / 4, simulated, ".", label="30 simulated runs")
-plt.axhline(steady, color="black", linestyle="--", label="steady state")
-plt.gca().set(xlabel="hours", ylabel="mean wait (min)", xlim=(0, 16))
-plt.legend()
-settled = hours[np.argmax(np.array(expected) > 0.9 * steady)]
-print(f"The wait takes {settled:.1f} hours to reach 90% of its steady {steady:.2f} min.")
-assert settled > 4
+first_hour = np.mean([simulate(INFLOW, best, 60, seed).mean() for seed in range(20)])
+print(f"first hour {first_hour:.2f} min, steady state {link.queue(INFLOW, best).wait:.2f} min")
 
 # %% [markdown]
-# A peak hour ends long before that. For a queue that starts empty the model overstates the wait,
-# and it says nothing about one that starts long.
+# So for a short peak that starts without a queue, the formula errs on the safe side.
 #
 # ## Exercises
 #
-# 1. Two links have 500 veh/h each. How many checkpoints would one pooled queue save?
-# 2. At the five-minute limit, how much service stands idle with 1, 10 and 100 checkpoints?
-#
-# ## Solutions
+# **1.** The town pays 30 an hour for a checkpoint, and now also values a driver's hour at 10. The
+# mean number of vehicles waiting is `link.queue(INFLOW, k).length`. Minimise the sum of both costs.
+# That is not linear in the count, so give each count $k$ a binary of its own.
 
 # %%
-saved = 2 * least_checkpoints(500, RATE, LIMIT) - least_checkpoints(1000, RATE, LIMIT)
-assert saved == 1
+counts = range(best, best + 8)
+m = pyo.ConcreteModel()
+m.exactly = pyo.Var(counts, domain=pyo.Binary)
+# Add a constraint that chooses one count, and the objective. Then solve.
 
-# About 60 / T = 12 veh/h whatever the count, because C is near 1. Large sites run nearly full.
-idle = [120 * c - greatest_inflow(c, RATE, LIMIT) for c in (1, 10, 100)]
-assert all(10 < spare < 12 for spare in idle)
-print(saved, np.round(idle, 1))
+# %% [markdown]
+# **2.** `link.greatest_inflow(c)` is the most that $c$ checkpoints serve within the limit. How much
+# of their service must stand idle with 1, 10 and 100 checkpoints? Explain it from the formula.
+
+# %%
+link.greatest_inflow(1)

@@ -1,20 +1,40 @@
 # %% [markdown]
-# # 3. Equilibrium as optimisation
+# # 3. Where the drivers go
 #
-# **Problem.** The design is 9,1,4,4 on the paper's network. Drivers choose a destination and a
-# route, each for their own good. Where do they go?
+# ## The problem
 #
-# **Mathematics.** Nobody minimises anything for all, yet the outcome is the minimum of
+# So far the inflows were given. But drivers choose their roads, and they avoid a long wait. Say
+# that 620 vehicles an hour drive from home to town, on two roads with three checkpoints each.
 #
-# $$\sum_a \int_0^{v_a} (t_a + W_a)(x)\,dx
-#   + \frac1\theta \sum_{rs} q_{rs}(\ln q_{rs} - 1 - \beta_s)$$
+# ```
+#          north: 10 min when empty
+#   home ===========================> town
+#          south: 11 min when empty
+# ```
 #
-# over the flows $v$ that carry the trips $q$. Its derivative along a route is the route's time plus
-# $(\ln q_{rs} - \beta_s)/\theta$. At a minimum that is equal on all of an origin's used routes,
-# which is Wardrop's principle and the logit model in one.
+# A road slows as it fills, here by a minute for each 100 vehicles an hour. How does the traffic
+# split?
 #
-# **Model.** Every term is convex. Cut each into pieces of rising slope, and an LP fills the cheap
-# pieces first without being told to.
+# If one road were quicker, some drivers would move to it and slow it down. They stop moving when
+# **all routes in use take the same time, and no unused route is quicker**. This is Wardrop's
+# principle, and such a split is called an **equilibrium**.
+#
+# ## The mathematics
+#
+# Road $a$ carries the flow $v_a$. Its time, with the wait, is
+# $\tau_a(v_a) = t_a + 0.01\,v_a + W(v_a; c_a)$. Nobody minimises anything for all drivers, yet the
+# equilibrium of $D$ trips solves
+#
+# $$\min \sum_a \int_0^{v_a} \tau_a(x)\,dx \quad\text{such that}\quad
+#   \sum_a v_a = D, \qquad v_a \ge 0.$$
+#
+# The objective is called the **potential**. It has no meaning of its own. It is built so that its
+# derivative by $v_a$ is the road's time. At a minimum, moving a vehicle from a used road to another
+# cannot lower it, and that is Wardrop's principle.
+#
+# **By hand.** Without checkpoints, $10 + 0.01\,v = 11 + 0.01\,(620 - v)$. So $v = 360$ go north and
+# 260 go south, and both take 13.6 minutes. But three checkpoints clear just 360 an hour, so with
+# them some drivers must give way.
 
 # %%
 import matplotlib.pyplot as plt
@@ -22,95 +42,110 @@ import numpy as np
 import pyomo.environ as pyo
 
 import cordon
-from cordon.models.queueing import mean_wait
-from cordon.solvers.milp import solve_milp
+from cordon.report import plot_network
 
-problem, DESIGN = cordon.load("nguyen-dupuis"), (9, 1, 4, 4)
-roads, demand = problem.network, problem.demand
-counts = dict(zip(problem.entry_positions.tolist(), DESIGN, strict=True))
-links, pairs, origins = range(len(roads.tails)), demand.pairs(), sorted(set(demand.origins))
-
-
-def link_time(a, flow):
-    time = roads.free_flow_time[a] * (1 + 0.15 * (flow / roads.capacity[a]) ** 1.5)
-    return time + (mean_wait(flow, counts[a], 2.0) if a in counts else 0)
+TRIPS, SLOPE = 620, 0.01  # veh/h, and minutes for each veh/h
+EMPTY = {"north": 10, "south": 11}  # minutes
+DESIGN = {"north": 3, "south": 3}
+link = cordon.EntryLink("any", service_rate=2.0, max_wait=5.0)
 
 
-def equilibrium_lp(pieces, time=link_time):
-    middles = (np.arange(pieces) + 0.5) / pieces
-    most = [120 * counts[a] if a in counts else 2000 for a in links]
-    m = pyo.ConcreteModel()
-    m.flow = pyo.Var(origins, links, domain=pyo.NonNegativeReals, doc="by origin")
-    m.volume = pyo.Var(links, range(pieces), bounds=lambda m, a, k: (0, most[a] / pieces))
-    m.trips = pyo.Var(range(len(pairs)), range(pieces), bounds=(0, 1000 / pieces))
+def time(road, flow):
+    return EMPTY[road] + SLOPE * flow + link.queue(flow, DESIGN[road]).wait
 
-    @m.Constraint(links)
-    def total_flow(m, a):
-        return sum(m.volume[a, :]) == sum(m.flow[:, a])
 
-    @m.Constraint(origins, roads.nodes)
-    def conservation(m, r, node):
-        leaving = sum(m.flow[r, a] for a in links if roads.tails[a] == node)
-        arriving = sum(m.flow[r, a] for a in links if roads.heads[a] == node)
-        ending = sum(m.trips[pairs.index((r, node)), :]) if (r, node) in pairs else 0
-        return arriving + (1000 if node == r else 0) == leaving + ending
-
-    @m.Objective()
-    def potential(m):
-        travel = sum(time(a, most[a] * middles[k]) * m.volume[a, k] for a, k in m.volume)
-        slopes = (np.log(1000 * middles) - demand.preference[:, None]) / 0.1
-        return travel + sum(slopes[p, k] * m.trips[p, k] for p, k in m.trips)
-
-    solve_milp(m)
-    return np.array([sum(m.flow[r, a].value for r in origins) for a in links])
-
+north = np.linspace(0, TRIPS, 1000)
+plt.plot(north, [time("north", v) for v in north], label="time on the north road")
+plt.plot(north, [time("south", TRIPS - v) for v in north], label="time on the south road")
+plt.gca().set(xlabel="flow north (veh/h); the rest goes south", ylabel="minutes", ylim=(9, 22))
+plt.legend(loc="lower right")
+plt.show()
 
 # %% [markdown]
-# **Experiment.** Set the LP and the paper's algorithm, Frank-Wolfe inside successive averages,
-# against the precise solver.
+# The equilibrium is where the curves cross.
+#
+# ## The model
+#
+# Times rise with flow, so the potential is convex. Cut each road's range of flow into pieces, and
+# charge each piece the time at its middle. An LP then fills the cheap pieces first, which are the
+# early ones, without being told to. No binaries are needed.
+
 
 # %%
-precise, entries = cordon.evaluate(problem, DESIGN).flow, problem.entry_positions
-pieces = [10, 30, 100, 300]
-lp_errors = [abs(equilibrium_lp(n) - precise)[entries].max() for n in pieces]
+def equilibrium_lp(pieces, time=time):
+    width = {road: link.service(DESIGN[road]) / pieces for road in EMPTY}
+    m = pyo.ConcreteModel()
+    m.piece = pyo.Var(list(EMPTY), range(pieces), bounds=lambda m, road, j: (0, width[road]))
+    m.flow = pyo.Expression(list(EMPTY), rule=lambda m, road: sum(m.piece[road, :]))
+    m.all_travel = pyo.Constraint(expr=sum(m.flow.values()) == TRIPS)
+    m.potential = pyo.Objective(
+        expr=sum(time(road, (j + 0.5) * width[road]) * m.piece[road, j] for road, j in m.piece)
+    )
+    return m
 
-rounds, msa_errors = [1, 2, 5, 10, 20], []
-for n in rounds:
-    settings = cordon.MsaSettings(1e-12, n, frank_wolfe_gap=1e-5, frank_wolfe_iterations=5000)
-    inflows = cordon.Evaluator(problem, "msa", msa=settings)(DESIGN).inflows
-    msa_errors.append(abs(inflows - precise[entries]).max())
 
-plt.loglog(pieces, lp_errors, "o-", label="LP, by pieces")
-plt.loglog(rounds, msa_errors, "s-", label="MSA, by rounds")
-plt.gca().set(xlabel="pieces or rounds", ylabel="largest error in an inflow (veh/h)")
-plt.legend()
-assert lp_errors[-1] < 10 < lp_errors[0]
-assert msa_errors[-1] < msa_errors[0]
+def flows(m):
+    """Nothing if the checkpoints cannot clear all trips."""
+    solved = cordon.solve_milp(m).status == "optimal"
+    return {road: round(pyo.value(flow), 1) for road, flow in m.flow.items() if solved}
+
+
+for pieces in (4, 16, 64, 256):
+    print(f"{pieces:3} pieces:", flows(equilibrium_lp(pieces)))
 
 # %% [markdown]
-# Both get there, slowly. Near its limit a queue's wait moves by 0.4 min for each veh/h, so an error
-# that looks small in the flows can decide whether a design is feasible.
+# ## Experiment: against the package's solver
 #
+# The package writes a road's time as $t(1 + \alpha (v / K)^\beta)$, where $K$ is called its
+# capacity. Ours is the case $\alpha = \beta = 1$ and $K = t / 0.01$.
+
+# %%
+empty = np.array(list(EMPTY.values()))
+roads = cordon.Network(
+    ["home"] * 2, ["town"] * 2, empty, empty / SLOPE, alpha=1, beta=1, link_ids=list(EMPTY)
+)
+trips = cordon.Demand.fixed({("home", "town"): TRIPS})
+precise = cordon.evaluate(cordon.Problem(roads, trips, cordon.Cordon.on_links(EMPTY)), DESIGN)
+precise
+
+# %% [markdown]
+# The LP closes in on it. A design is called **feasible** if every wait meets its limit *at that
+# design's own equilibrium*.
+#
+# In a real network a route has many links, and routes share them. The potential is still one
+# integral for each link. Drivers may also choose *where* to go. In the **logit** model, an origin's
+# trips $q_s$ to destination $s$ are in proportion to $\exp(\beta_s - \theta\,\pi_s)$. Here $\pi_s$
+# is the time to get there, $\beta_s$ its appeal, and $\theta$ the dislike of time. This adds the
+# convex term $\sum_s q_s(\ln q_s - 1 - \beta_s)/\theta$ to the potential.
+#
+# Here is the network of Lin (2021), which later lessons use. Trips start at nodes 1 and 4, and
+# choose between 2 and 3, which lie inside the cordon.
+
+# %%
+plot_network(cordon.evaluate("nguyen-dupuis", (9, 1, 4, 4)))
+plt.show()
+
+# %% [markdown]
 # ## Exercises
 #
-# 1. The paper stops when its averaged step is below 0.01. How large is the true gap then?
-# 2. Replace each time $t$ with the marginal time $t + v\,t'$. What does the LP find now?
-#
-# ## Solutions
+# **1.** A planner who could direct every driver would minimise the total time
+# $\sum_a v_a \tau_a(v_a)$. Which function must take the place of `time` in the LP? How much time
+# does the planner save?
+
 
 # %%
-gap = cordon.evaluate(problem, DESIGN, equilibrium="msa").equilibrium_gap
-print(f"true gap {gap:.1e}")
-assert gap > 1e-4
+def marginal_time(road, flow):
+    return time(road, flow)  # change this
 
 
-# The system optimum: what a planner who could direct every driver would choose.
-def marginal_time(a, flow):
-    return link_time(a, flow) + flow * (link_time(a, flow) - link_time(a, flow - 1e-3)) / 1e-3
+flows(equilibrium_lp(320, marginal_time))
 
+# %% [markdown]
+# **2.** A ferry takes 14 minutes however many use it, and has no queue. Add it to the model. How
+# many take it, and how long do the roads take then?
 
-def total_time(flows):
-    return sum(flow * link_time(a, flow) for a, flow in enumerate(flows))
-
-
-assert total_time(equilibrium_lp(100, marginal_time)) < total_time(precise)
+# %%
+m = equilibrium_lp(320)
+m.ferry = pyo.Var(domain=pyo.NonNegativeReals)
+# Change `all_travel` and `potential`, each with its method set_value.
+flows(m)

@@ -1,96 +1,131 @@
 # %% [markdown]
-# # 4. Why the fixed-point loop is not bilevel optimisation
+# # 4. Why taking turns is not enough
 #
-# **Problem.** 620 veh/h drive from home to town on two roads, each with checkpoints.
+# ## The problem
 #
-# ```
-#         north road: 10 min
-#   home ====================> town
-#         south road: 11 min
-# ```
+# Lesson 2 found the best design for given inflows. Lesson 3 found the inflows for a given design.
+# The town needs both at once: the cheapest design that is feasible *at the inflows that it brings
+# about*. We stay with the two roads of lesson 3.
 #
-# **Mathematics.** The planner's problem is $\min\{\sum c_i : W(\lambda_i(c); c_i) \le T\}$, in
-# which the inflows answer to the design. The loop instead solves
-# $c^{k+1} = \arg\min\{\sum c_i : W(\lambda_i(c^k); c_i) \le T\}$, with the inflows frozen. At its
-# end planner and drivers each give a best reply to the other: a Nash equilibrium. The planner, who
-# moves first, can do better by counting on the reply: a Stackelberg one.
+# The obvious plan is to take turns. Staff today's inflows, see where the drivers go, staff those
+# inflows, and go on until nothing changes. A design at which nothing changes is a **fixed point**.
+# Is it the best design?
+#
+# ## The mathematics
+#
+# Write $\lambda(c)$ for the equilibrium inflows under the design $c$. The town's problem is
+#
+# $$\min_c \sum_i c_i \quad\text{such that}\quad W(\lambda_i(c); c_i) \le T \text{ for all } i.$$
+#
+# It is called **bilevel**, because $\lambda(c)$ is itself the solution of a second problem, the
+# drivers' *lower level*. Round $k$ of the loop solves something else:
+#
+# $$c^{k+1} = \arg\min_c \sum_i c_i \quad\text{such that}\quad W(\lambda_i(c^k); c_i) \le T.$$
+#
+# Here the inflows are frozen at those of the last design.
+#
+# **By hand.** Without checkpoints, 360 vehicles an hour go north and 260 south. Two checkpoints
+# serve up to 229 within the limit, and three up to 349. So the first round asks for four in the
+# north and three in the south.
 
 # %%
 import matplotlib.pyplot as plt
+import numpy as np
 import pyomo.environ as pyo
 
 import cordon
-from cordon.models.queueing import least_checkpoints
-from cordon.solvers.milp import solve_milp
 
-
-def two_roads(trips):
-    roads = cordon.Network(["home"] * 2, ["town"] * 2, [10, 11], 400, link_ids=["north", "south"])
-    entries = cordon.Cordon.around(roads, ["town"], max_checkpoints=6)
-    return cordon.Problem(roads, cordon.Demand.fixed({("home", "town"): trips}), entries)
-
-
-problem = two_roads(620)
+TRIPS, MOST = 620, 6
+empty = np.array([10, 11])
+roads = cordon.Network(
+    ["home"] * 2, ["town"] * 2, empty, 100 * empty, alpha=1, beta=1, link_ids=["north", "south"]
+)
+entries = cordon.Cordon.around(roads, ["town"], max_checkpoints=MOST)
+problem = cordon.Problem(roads, cordon.Demand.fixed({("home", "town"): TRIPS}), entries)
+evaluator = cordon.Evaluator(problem)  # call it with a design to get the verdict on it
 
 # %% [markdown]
-# **Model.** The program inside the loop is exact, for the inflows that it is given.
+# ## The model
+#
+# The program inside the loop is exact, for the inflows that it is given.
 
 
 # %%
-def staff(inflows):
+def staffing(inflows):
+    least = dict(zip(entries.links, entries.least_counts(inflows), strict=True))
     m = pyo.ConcreteModel()
-    m.checkpoints = pyo.Var([0, 1], domain=pyo.PositiveIntegers)
+    m.ENTRIES = pyo.Set(initialize=entries.links)
+    m.checkpoints = pyo.Var(m.ENTRIES, domain=pyo.PositiveIntegers, bounds=(1, MOST))
     m.cost = pyo.Objective(expr=sum(m.checkpoints.values()))
 
-    @m.Constraint([0, 1])
+    @m.Constraint(m.ENTRIES)
     def wait_limit(m, i):
-        return m.checkpoints[i] >= least_checkpoints(inflows[i], 2.0, 5.0)
+        return m.checkpoints[i] >= least[i]
 
-    solve_milp(m)
-    return tuple(count.value for count in m.checkpoints.values())
+    return m
 
 
-evaluator = cordon.Evaluator(problem)
-inflows, design = cordon.assign(problem).flow, None
-while design != (design := staff(inflows)):
-    print(f"inflows {inflows[0]:.0f} and {inflows[1]:.0f} need {design}")
-    inflows = evaluator(design).inflows
+def take_turns(inflows, program=staffing):
+    """The designs of the rounds, until one repeats or the program has no solution."""
+    designs = []
+    while cordon.solve_milp(m := program(inflows)).status == "optimal":
+        design = cordon.design_of(m)
+        print(f"inflows of {inflows[0]:.0f} and {inflows[1]:.0f} get {design}")
+        if design in designs:
+            break
+        designs.append(design)
+        inflows = evaluator(design).inflows
+    return designs
+
+
+rounds = take_turns(cordon.assign(problem).flow)  # from the flows without checkpoints
 
 # %% [markdown]
-# **Experiment.** There are only 36 designs. Draw them all.
+# ## Experiment: look at every design
+#
+# There are only 36, so we can judge them all.
 
 # %%
-grid = [evaluator((north, south)) for north in range(1, 7) for south in range(1, 7)]
-optimum = cordon.solve(problem, all_optimal=True)
+grid = [evaluator((north, south)) for north in range(1, MOST + 1) for south in range(1, MOST + 1)]
+least_cost = min((verdict.cost for verdict in grid if verdict.feasible), default=None)
+optimal = [verdict.design for verdict in grid if verdict.feasible and verdict.cost == least_cost]
 groups = [
     ([v.design for v in grid if not v.feasible], "infeasible", {"marker": "x", "color": "grey"}),
     ([v.design for v in grid if v.feasible], "feasible", {"color": "tab:blue"}),
-    ([v.design for v in optimum.optimal_designs], "optimal", {"color": "tab:green", "s": 150}),
-    ([design], "end of the loop", {"color": "tab:red", "marker": "s", "s": 150}),
+    (optimal, "optimal", {"color": "tab:green", "s": 200, "marker": "*"}),
+    (rounds[-1:], "end of the loop", {"color": "tab:red", "marker": "s", "s": 120}),
 ]
 for designs, name, style in groups:
-    plt.scatter(*zip(*designs, strict=True), label=name, **style)
+    plt.scatter(*np.reshape(designs, (-1, 2)).T, label=name, **style)
 plt.gca().set(xlabel="checkpoints, north", ylabel="checkpoints, south")
 plt.legend(loc="upper left", bbox_to_anchor=(1, 1))
-assert (sum(design), optimum.cost) == (7, 6)
+plt.show()
 
 # %% [markdown]
-# The loop rounds each road up, and then finds nothing to change. It cannot see that taking a
-# checkpoint away would lengthen one wait a little, and so move just enough drivers to the other
-# road.
+# The loop ends at seven checkpoints, and six are enough. It rounds each road up, and then finds
+# nothing to change. It cannot see that taking a checkpoint away would lengthen one wait a little,
+# and so move just enough drivers to the other road.
+#
+# In the language of games, the loop finds a *Nash* equilibrium, in which each side makes its best
+# reply to the other. But the town moves first, and does better by counting on the drivers' reply.
+# That is a *Stackelberg* equilibrium. Lessons 5 and 6 put the reply into the model.
 #
 # ## Exercises
 #
-# 1. Start the loop at an optimal design. Does it stay?
-# 2. On the paper's network, 5,6,2,6 is feasible. Is 5,6,3,6? What does that mean for a search?
-#
-# ## Solutions
+# **1.** Make the program hopeful: let it staff only 90% of each inflow, but enough in all to clear
+# every trip. Where does the loop end? Is it as good with 590 trips?
+
 
 # %%
-# It stays: the loop has many fixed points, and where it starts decides which one it finds.
-assert staff(evaluator(optimum.design).inflows) == optimum.design
+def hopeful(inflows):
+    return staffing(inflows)  # change the inflows, and add a constraint
 
-# No. The shorter wait draws drivers onto roads that others need. So a search may not conclude from
-# one infeasible design that all smaller ones are infeasible.
-assert cordon.evaluate("nguyen-dupuis", (5, 6, 2, 6)).feasible
-assert not cordon.evaluate("nguyen-dupuis", (5, 6, 3, 6)).feasible
+
+take_turns(cordon.assign(problem).flow, hopeful)
+
+# %% [markdown]
+# **2.** On the network of Lin (2021), the design 5,6,2,6 is feasible. Add a checkpoint to its third
+# link. What happens, and what does that mean for a search?
+
+# %%
+cordon.evaluate("nguyen-dupuis", (5, 6, 2, 6))

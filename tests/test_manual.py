@@ -1,11 +1,8 @@
-"""The lessons, the examples, and the code in the README and the docs all run."""
+"""The code in the README and the docs runs, and their links lead somewhere."""
 
 import re
-import runpy
 import shlex
 
-import jupytext
-import nbclient
 import pytest
 from cases import ROOT
 from files import write
@@ -19,19 +16,6 @@ def named(paths):
 
 def blocks(path, language):
     return re.findall(rf"^```{language}\n(.*?)^```", path.read_text("utf-8"), re.M | re.S)
-
-
-@named(sorted((ROOT / "lessons").glob("*.py")))
-def test_a_lesson_runs_as_a_notebook(path):
-    notebook = jupytext.read(path)
-    nbclient.NotebookClient(notebook, timeout=600, kernel_name="python3").execute()
-    assert any(cell.get("outputs") for cell in notebook.cells)
-
-
-@named(sorted((ROOT / "examples").glob("*.py")))
-def test_an_example_runs(path, capsys):
-    runpy.run_path(str(path), run_name="__main__")
-    assert "18" in capsys.readouterr().out
 
 
 @named([page for page in PAGES if blocks(page, "python") or blocks(page, "console")])

@@ -1,0 +1,155 @@
+"""The lessons and examples run, and show what their text says that they show."""
+
+import ast
+import runpy
+import shutil
+from types import SimpleNamespace
+
+import jupytext
+import matplotlib.pyplot as plt
+import nbclient
+import pytest
+from cases import ROOT, random_problem
+
+import cordon
+import cordon.report
+
+LESSONS = sorted((ROOT / "lessons").glob("*.py"))
+SOLUTIONS = [path.parent / "solutions" / path.name for path in LESSONS]
+EXAMPLES = sorted((ROOT / "examples").glob("*.py"))
+
+
+@pytest.fixture(autouse=True)
+def no_windows(monkeypatch):
+    monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
+
+
+def lesson(number, old="", new=""):
+    """The names of a lesson once it has run: with its solutions, or with one input changed."""
+    names, text = {}, LESSONS[number - 1].read_text("utf-8")
+    assert old in text
+    exec(text.replace(old, new, 1), names)
+    if not old:
+        exec(SOLUTIONS[number - 1].read_text("utf-8"), names)
+    return SimpleNamespace(**names)
+
+
+def test_one_queue():
+    ran = lesson(1)
+    by_hand = 4.5 / 7
+    assert (ran.best, ran.chosen, ran.link.queue(180, 2).wait) == (9, 10, pytest.approx(by_hand))
+    assert sum(ran.means) / 10 == pytest.approx(by_hand, abs=1.5 * ran.error)
+    assert ran.first_hour < 0.7 * ran.link.queue(1050, 9).wait
+    assert all(10 < spare < 12 for spare in ran.idle)
+
+
+def test_weak_and_strong():
+    ran = lesson(2)
+    assert ran.bounds == pytest.approx({"big_m": 6.95, "capacity": 17.51, "forbid": 21}, abs=0.01)
+    assert [*ran.optima.values(), ran.tightened] == pytest.approx([9 + 3 + 2 + 1.4 * 5] * 4)
+    assert ran.before < ran.after == pytest.approx(ran.optimum)
+
+
+def test_equilibrium():
+    ran = lesson(3)
+    assert list(ran.selfish.values()) == pytest.approx(ran.precise.flow, abs=1)
+    assert ran.planned["south"] > ran.selfish["south"]
+    assert ran.total_hours(ran.planned) < ran.total_hours(ran.selfish)
+    assert ran.times == pytest.approx([14, 14], abs=0.05)
+
+
+def test_fixed_point():
+    ran = lesson(4)
+    assert (ran.rounds, ran.least_cost, ran.more.feasible) == ([(4, 3)], 6, False)
+    assert (ran.lucky.design in ran.optimal, ran.unlucky.feasible) == (True, False)
+
+
+def test_kkt():
+    ran = lesson(5)
+    right, wrong = "(6, 1), which is feasible", "(5, 1), which is INFEASIBLE"
+    assert list(ran.outcomes.values()) == ["no solution", right, right, wrong]
+    assert (ran.directed, cordon.design_of(ran.tolled)) == (wrong, (5, 1))
+    assert ran.tolled.toll.value == pytest.approx(22.5 - 20.9, abs=0.1)
+
+
+def test_cuts():
+    ran = lesson(6)
+    assert ran.potential(ran.equilibrium([0, 0])) == pytest.approx(9802)
+    assert ran.with_cuts[-1] == ran.without_cuts[-1] == cordon.solve(ran.problem, "enumerate").cost
+    assert len(ran.seeded) == 1 < len(ran.with_cuts) < len(ran.without_cuts)
+    assert [result.status for result in ran.limited.values()] == ["infeasible", "optimal"]
+
+
+def test_standards_and_objectives():
+    ran = lesson(7)
+    strict, lax = ran.results.values()
+    assert (strict.design, lax.design) == ((9, 2, 4, 5), (1, 9, 5, 5))
+    assert (strict.total_wait, lax.total_wait) == pytest.approx((37.27, 24.23), abs=0.01)
+    assert lax.total_travel_time > strict.total_travel_time + 50
+    assert ran.quickest.design[0] == 9
+    assert ran.fair.longest.value == pytest.approx(ran.link.queue(1060, 9).wait)
+
+
+def test_was_the_ga_optimal():
+    ran = lesson(8)
+    assert (ran.printed.feasible, ran.printed.optimum, ran.answer) == (False, 18, "infeasible")
+    assert (ran.verdict.design, ran.optimal) == ((9, 2, 1, 6), 30)
+    assert ran.comparison.methods[2]["success_rate"] >= 0.5
+
+
+@pytest.mark.parametrize(
+    ("number", "old", "new"),
+    [
+        (2, "{11: 1000,", "{11: 5000,"),
+        (3, "= 620,", "= 900,"),
+        (4, "= 620,", "= 2000,"),
+        (5, "= 620,", "= 2000,"),
+        (6, "= 620,", "= 2000,"),
+        (7, "= 20,", "= 10,"),
+    ],
+)
+def test_a_lesson_still_runs_when_an_input_leaves_no_design(number, old, new, capsys):
+    lesson(number, old, new)
+    said = capsys.readouterr().out.lower()
+    assert number == 4 or any(
+        word in said for word in ("none", "{}", "no solution", "no design", "infeasible")
+    )
+
+
+def test_a_solution_runs_as_a_notebook_of_its_own(tmp_path):
+    shutil.copytree(ROOT / "lessons", folder := tmp_path / "lessons")
+    notebook, place = jupytext.read(SOLUTIONS[1]), {"metadata": {"path": folder / "solutions"}}
+    nbclient.NotebookClient(notebook, timeout=600, kernel_name="python3", resources=place).execute()
+    assert "LP bound 21.00" in str([cell.get("outputs") for cell in notebook.cells])
+
+
+@pytest.mark.parametrize("path", LESSONS + SOLUTIONS + EXAMPLES, ids=lambda path: path.name)
+def test_only_public_names_are_used_and_nothing_is_asserted(path):
+    public = {"cordon": cordon.__all__, "cordon.report": cordon.report.__all__}
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        assert not isinstance(node, ast.Assert)
+        if isinstance(node, ast.Import):
+            assert not any(each.name.startswith(("cordon.", "inspect")) for each in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module.startswith("cordon"):
+            assert {each.name for each in node.names} <= set(public.get(node.module, ()))
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "cordon":
+            assert node.attr in cordon.__all__
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
+def test_an_example_reaches_the_optimum(path, capsys):
+    names = runpy.run_path(str(path), run_name="__main__")
+    assert "18" in capsys.readouterr().out
+    if comparison := names.get("comparison"):
+        assert comparison.methods[1]["best_cost"] == comparison.optimum
+    if pool := names.get("pool"):
+        design = names["result"].design
+        assert names["result"].status == "optimal"
+        assert 3 * design[0] + 2 * design[3] <= pool.at_most
+
+
+@pytest.mark.parametrize("seed", [1, 3, 4])
+def test_the_examples_cut_loop_is_exact(seed):
+    problem = random_problem(seed)
+    best = runpy.run_path(str(ROOT / "examples" / "cut_loop.py"))["prove"](problem)
+    assert (best and best.cost) == cordon.solve(problem, "enumerate").cost
