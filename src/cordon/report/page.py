@@ -8,7 +8,6 @@ import jinja2
 from cordon import report
 from cordon.display.summary import Summary
 from cordon.display.tables import Table, html_table
-from cordon.experiments.collection import Collection
 from cordon.questions.assign import Assignment
 from cordon.questions.explained import ExplainedTraffic
 from cordon.questions.result import Result
@@ -32,22 +31,19 @@ class Section(NamedTuple):
 
 def report_page(result: Summary) -> str:
     result = result.explained()
-    problem = None if isinstance(result, Collection) else result.problem
+    problem = result.problem
     subject = getattr(result, "evaluation", result)
     if isinstance(subject, ExplainedTraffic):
         parts = _design_parts(result, subject.explained())
     else:
         parts = _other_parts(result)
-    if problem is not None:
-        parts |= {
-            "warnings": problem.scenario.get("warnings", ()),
-            "overridden": _html([briefing.override_table(problem, getattr(result, "vary", ()))]),
-            "scenario": to_json(describe(problem)["keys"]),
-        }
     pages = jinja2.Environment(loader=jinja2.PackageLoader("cordon.report", "."), autoescape=True)
     return pages.get_template("report.html").render(
-        title=f"cordon {result.kind}" + (f": {problem.name}" if problem else ""),
+        title=f"cordon {result.kind}: {problem.name}",
         headline=result.headline(),
+        warnings=problem.scenario.get("warnings", ()),
+        overridden=_html([briefing.override_table(problem, getattr(result, "vary", ()))]),
+        scenario=to_json(describe(problem)["keys"]),
         versions=versions(),
         **parts,
     )
