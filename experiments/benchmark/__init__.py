@@ -29,6 +29,9 @@ class Benchmark(Summary):
         return list(self.parts.values())
 
     def remarks(self) -> list[str]:
+        keys = {key for table in self.parts.values() for row in table.rows for key in row}
+        if not any("checked" in key for key in keys):
+            return []
         return ["A checked gap is computed from the flows alone, with SciPy's shortest paths."]
 
     def to_dict(self) -> dict[str, Any]:
