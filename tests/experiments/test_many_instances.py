@@ -68,7 +68,7 @@ def test_holms_correction_steps_down_and_stays_in_order():
 
 
 def test_the_files_keep_a_name_as_text_and_replace_earlier_ones(study, tmp_path):
-    cordon.save(study, tmp_path)
+    assert {path.parent for path in cordon.save(study, tmp_path)} == {tmp_path}
     runs = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
     expected = itertools.product(PAIR, ["steady", f"'{NASTY}", "lost"], "01")
     assert [(run["instance"], run["method"], run["seed"]) for run in runs] == list(expected)

@@ -19,7 +19,7 @@ WAIT = r"(?:w|waits?|delays?)(?:link)?"
 TOTALS = {"cost": "cost", "totalcost": "cost", "objective": "objective", "totalwait": "total_wait"}
 TOTALS |= {"maxwait": "max_wait", "longestwait": "max_wait"}
 LABELS = ("", "name", "label", "run", "seed", "id", "row", "method")
-BLANKS = ("", "na", "nan", "null", "none", "#n/a")
+BLANKS = ("", "na", "nan", "null", "none", "n/a", "#n/a")
 
 
 def read_designs(path: Path, cordon: Cordon, decimal: str | None = None) -> list[Submission]:
@@ -159,7 +159,8 @@ class _Layout:
         width, cells = len(self.titles) or len(links), len(_filled(row))
         if cells > width or (cells < width and (not self.titles or sheet.delimiter == " ")):
             told = f"the header has {width}" if self.titles else f"there are {width} entry links"
-            hint = "" if self.titles else " Further columns, such as cost, need a header."
+            extra = cells > width and not self.titles
+            hint = " Further columns, such as cost, need a header." if extra else ""
             raise sheet.fault(row, f"the row has {cells} cells, but {told}.{hint}")
         counts = [
             sheet.number(row, i, f"the count of entry link {link}")

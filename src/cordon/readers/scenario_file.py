@@ -15,6 +15,7 @@ from cordon.support.errors import InputError, listing, suggestion
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 LIBRARY = EXAMPLES / "library"
+TIERS = LIBRARY / "tiers.toml"
 
 
 def example_names() -> list[str]:
@@ -28,14 +29,14 @@ def public_names() -> list[str]:
 
 def tiers() -> dict[str, list[str]]:
     """The names of the library's instances, by tier."""
-    return tomllib.loads((LIBRARY / "tiers.toml").read_text(encoding="utf-8"))
+    return tomllib.loads(TIERS.read_text(encoding="utf-8"))
 
 
 def bundled() -> dict[str, Path]:
     """The file of each name that serves as a scenario."""
     files = {path.parent.name: path for path in EXAMPLES.glob("*/scenario.toml")}
-    others = [*EXAMPLES.glob("public/*.toml"), *LIBRARY.glob("*-*.toml")]
-    return files | {path.stem: path for path in others}
+    others = [*EXAMPLES.glob("public/*.toml"), *LIBRARY.glob("*.toml")]
+    return files | {path.stem: path for path in others if path != TIERS}
 
 
 def parse_value(text: str) -> Any:

@@ -1,6 +1,6 @@
 """Tables for a paper."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from cordon.display.tables import Table
 
@@ -17,9 +17,15 @@ def latex_tables(tables: Iterable[Table]) -> str:
     return "\n".join(["% Needs \\usepackage{booktabs}.\n", *(_table(t) for t in tables if t.rows)])
 
 
+def _stacked(heading: str) -> str:
+    """On two lines, or a table of nine columns would be wider than a page."""
+    first, _, last = heading.rpartition(" ")
+    return rf"\shortstack[r]{{{first}\\{last}}}" if first else heading
+
+
 def _table(table: Table) -> str:
-    def row(cells: Iterable[str]) -> str:
-        return " & ".join(cell.translate(ESCAPES) for cell in cells) + r" \\"
+    def row(cells: Iterable[str], form: Callable[[str], str] = str) -> str:
+        return " & ".join(form(cell.translate(ESCAPES)) for cell in cells) + r" \\"
 
     lines = [
         r"\begin{table}",
@@ -27,7 +33,7 @@ def _table(table: Table) -> str:
         rf"\caption{{{table.title.translate(ESCAPES)}}}",
         rf"\begin{{tabular}}{{l{'r' * (len(table.headings) - 1)}}}",
         r"\toprule",
-        row(table.headings),
+        row(table.headings, _stacked),
         r"\midrule",
         *map(row, table.cells),
         r"\bottomrule",

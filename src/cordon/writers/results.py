@@ -47,7 +47,7 @@ def output_folder(folder: str | os.PathLike[str], problem: Problem | None = None
 
 
 def save(result: Summary, folder: str | os.PathLike[str]) -> list[Path]:
-    """Write the result's files, all or none, and return their paths."""
+    """Write the result's files, all or none, and return their paths, a folder's as one."""
     from cordon.report.page import report_page
     from cordon.writers.paper import paper_files
 
@@ -71,7 +71,7 @@ def save(result: Summary, folder: str | os.PathLike[str]) -> list[Path]:
     write_atomically(files)
     for name in earlier - texts.keys() - extra.keys():  # they would pass for part of this result
         (path / name).unlink(missing_ok=True)
-    return list(files)
+    return list(dict.fromkeys(path / file.relative_to(path).parts[0] for file in files))
 
 
 def _earlier_files(folder: Path) -> set[str]:
