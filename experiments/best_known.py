@@ -16,6 +16,7 @@ from cordon.support.errors import InputError
 
 TABLE = LIBRARY / "best.json"
 FAULT, RECORD = "OUR FAULT", "NEW RECORD"
+FUNCTION_NOISE = 1e-6  # by which a user's objective may differ between two solves of one design
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,8 @@ def beats(problem: Problem, value: float | None, other: float | None) -> bool:
     """Whether an objective lies below another by more than a tie."""
     if value is None or other is None:
         return False
-    return other - value > problem.objective.tolerance(value) + 1e-12 * abs(other)
+    noise = FUNCTION_NOISE if callable(problem.objective.minimise) else 1e-12
+    return other - value > problem.objective.tolerance(value) + noise * abs(other)
 
 
 def fault(name: str, what: str) -> str:

@@ -161,7 +161,7 @@ def _improvements(run: RunData) -> list[dict[str, Any]]:
 
 def _judged(run: RunData, optimum: float | None, bound: float | None, problem: Problem) -> RunData:
     def gap(value: float) -> float | None:
-        if optimum is not None and value - optimum <= problem.objective.tolerance(optimum):
+        if optimum is not None and not beats(problem, optimum, value):
             return 0.0
         base = bound if optimum is None else optimum
         if base is None or (not base and value != base):

@@ -1,5 +1,6 @@
 import csv
 import itertools
+import math
 from functools import partial
 from pathlib import Path
 
@@ -145,6 +146,19 @@ def test_a_total_wait_found_on_msa_is_scored_at_the_precise_equilibrium():
     (run,) = result.runs
     assert abs(run["objective"] - result.optimum) > 0.1
     assert (run["success"], run["gap"], result.findings) == (True, 0, ())
+
+
+def test_the_last_digits_of_a_users_objective_neither_refute_a_proof_nor_miss_it():
+    noise = itertools.count()
+
+    def noisy_cost(traffic):
+        return sum(traffic.design) + 1e-9 * math.sin(next(noise))
+
+    problem = cordon.load("grid-4", {"cordon.max_checkpoints": 4}).with_objective(noisy_cost)
+    method = partial(scripted, designs=[(4, 1, 3, 3)])
+    result = cordon.compare(problem, [method], seeds=3, workers=HERE)
+    assert len({run["objective"] for run in result.runs}) == 3
+    assert (result.findings, result.methods[0]["success_rate"]) == ((), 1)
 
 
 def test_a_tier_stands_for_its_instances(run):
