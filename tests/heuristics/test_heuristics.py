@@ -45,3 +45,10 @@ def test_a_heuristics_design_is_feasible_by_its_own_equilibrium(method):
     designs = [(problem, cordon.solve(problem, method).design) for problem in problems]
     assert sum(design is not None for _, design in designs) > 15
     assert all(cordon.evaluate(problem, design).feasible for problem, design in designs if design)
+
+
+def test_annealing_follows_its_seed_and_finds_the_optimum():
+    first, again, other = (cordon.solve(paper(1.4), "annealing", seed=seed) for seed in (1, 1, 2))
+    assert (first.design, first.evaluations) == (again.design, again.evaluations)
+    assert first.evaluations != other.evaluations
+    assert (first.status, first.cost, other.cost) == ("feasible", 25, 25)

@@ -154,3 +154,10 @@ def test_a_lane_beside_a_motorway_gives_a_well_scaled_model(method):
     result = cordon.solve(fault("crash-big-and-small-entry"), method)
     assert (result.status, result.cost, result.design) == ("optimal", 19, (12, 1, 6))
     assert cordon.solve(fault("export-false-infeasible"), method).lower_bound == 7
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("5-full", 35), ("5-choice", 62)])
+def test_sioux_falls_where_traffic_responds_smoothly(name, optimum):
+    collection()
+    result = cordon.solve(f"sioux-falls-{name}")
+    assert (result.status, result.cost) == ("optimal", optimum)

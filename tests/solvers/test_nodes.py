@@ -1,0 +1,119 @@
+"""The compiled LP and its certificates."""
+
+import itertools
+import math
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from cases import fault, paper
+from families import family_problem, with_options
+
+import cordon
+from cordon.models.curves import COUNT
+from cordon.models.single_level import single_level_model
+from cordon.solvers.exact import basis, branch_and_cut, certificates, simplex, tree
+from cordon.solvers.exact.pool import new_pool
+from cordon.solvers.exact.program import read_program
+from cordon.solvers.exact.ranges import useful_curves
+from cordon.solvers.exact.secants import Secants
+from cordon.solvers.exact.separation import Separator
+from cordon.solvers.judging.crossing import least_crossings
+from cordon.solvers.milp import solve_milp
+
+
+class Root:
+    """A problem's root LP with the seed cuts, for objectives up to `ceiling`."""
+
+    def __init__(self, problem, ceiling):
+        self.evaluator = cordon.Evaluator(problem)
+        separator = Separator(self.evaluator)
+        separator.seed()
+        self.cuts, self.curves = separator.cuts, useful_curves(self.evaluator, math.inf, ties=True)
+        self.program = read_program(problem, self.curves).between(-math.inf, ceiling)
+        pool = new_pool(self.program.links, len(problem.demands))
+        pool.add(self.cuts)
+        self.basis, columns = basis.new_basis(self.program), np.arange(len(self.program.site))
+        self.work = simplex.new_scratch(self.program, self.basis, pool)
+        self.work.allowed[:] = True
+        basis.start_basis(self.program, self.basis, columns)
+        self.ending = simplex.minimise(self.program, pool, self.basis, self.work, columns)
+
+
+@pytest.mark.parametrize("seed", [0, 6, 8, 14, 16, 22, 24, 30, 32, 40])
+def test_the_compiled_lp_has_the_value_of_the_pyomo_model(seed):
+    problem = with_options(family_problem(seed), seed)
+    problem = problem.with_cordon(problem.cordon.with_values(min_checkpoints=1))
+    ceiling = 0.8 * problem.cordon.cost([entry.max_checkpoints for entry in problem.cordon])
+    root = Root(problem, ceiling)
+    m = single_level_model(problem, root.curves, root.cuts)
+    pyo.TransformationFactory("core.relax_integer_vars").apply_to(m)
+    objective = next(m.component_data_objects(pyo.Objective, active=True))
+    objective.deactivate()
+    m.ceiling, m.gap = pyo.Constraint(expr=objective.expr <= ceiling), pyo.Var()
+    for row in m.strong_duality.values():
+        row.set_value(row.body <= m.gap)
+    m.least_gap = pyo.Objective(expr=m.gap)
+    gap = solve_milp(m).objective
+    if gap is None or gap > 0:
+        assert root.ending == simplex.REFUTED
+    else:
+        assert (root.ending, root.work.totals[-1]) == (simplex.SOLVED, pytest.approx(gap, abs=1e-4))
+
+
+def test_no_multipliers_however_wrong_remove_a_feasible_design():
+    problem, rng = paper(0.8, service_rate=4, max_checkpoints=5), np.random.default_rng(0)
+    root = Root(problem, ceiling=8)
+    program, summed = root.program, np.zeros(root.basis.rows.shape[1])
+    designs = [d for d in itertools.product(range(1, 6), repeat=4) if sum(d) == 8]
+    needed = {pair for d in designs if root.evaluator(d).feasible for pair in enumerate(d)}
+    removed = 0
+    for _ in range(500):
+        size = len(root.work.multipliers)
+        weights = root.work.multipliers * rng.uniform(0.5, 1.5, size)
+        weights += rng.choice(
+            [0, 0.1, -1, math.nan, math.inf], size, p=[0.9, 0.04, 0.02, 0.02, 0.02]
+        )
+        limit = certificates.certify(4, root.basis.rows, root.basis.limits, weights, summed)
+        stretches = program.stretches.copy()
+        left = stretches[: certificates.sift(program, stretches, summed, limit, root.work.slope)]
+        assert needed <= set(zip(program.site[left], program.values[left, COUNT], strict=True))
+        removed += len(stretches) - len(left)
+    assert removed > 500
+
+
+def test_a_full_stack_loses_no_node(monkeypatch):
+    monkeypatch.setattr(tree.nodes, "STACK_BYTES", 1)
+    assert len(cordon.solve(paper(max_wait=10), all_optimal=True).optimal_designs) == 68
+
+
+def test_secant_cuts_bound_inflows_that_have_a_way_round():
+    evaluator = cordon.Evaluator(paper(max_wait=2))
+    separator = Separator(evaluator)
+    Secants(separator, np.full(4, 2.0 + 1e-6), period=0).add_cuts(None)
+    on_link_11 = next(
+        cut for cut in separator.cuts if not cut.weights[1:].any() and cut.kind == "crossing"
+    )
+    least = 60 * on_link_11.limit / on_link_11.weights[0]
+    # No traffic has to take link 11, but no allowed wait keeps more than a third of it away.
+    assert least_crossings(evaluator.precise, np.eye(4)[0]) == 0
+    assert (
+        700
+        < least
+        < min(
+            cordon.solve(evaluator.problem).entries[0].inflow, evaluator.inflows([2, 0, 0, 0])[0, 0]
+        )
+    )
+
+
+def test_closures_that_leave_no_route_are_ruled_out_together():
+    evaluator = cordon.Evaluator(fault("slow-closures-with-choice"))
+    branch_and_cut.branch_and_cut(evaluator)
+    assert evaluator.record.lower_bound == evaluator.record.cost
+    assert sum(not verdict.inflows for verdict in evaluator.verdicts.values()) < 10
+
+
+def test_three_links_take_fewer_equilibria_than_enumeration():
+    exact, plain = (cordon.solve(fault("slow-three-links"), m) for m in ("exact", "enumerate"))
+    assert (exact.status, exact.cost, plain.cost) == ("optimal", 31, 31)
+    assert exact.evaluations < plain.evaluations

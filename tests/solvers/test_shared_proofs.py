@@ -1,0 +1,129 @@
+"""One proof on several workers, and proofs that are stopped and resumed."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from cases import paper
+
+import cordon
+from cordon.solvers.exact import branch_and_cut
+from cordon.storage import proofs
+from cordon.support.crew import crew
+from cordon.support.errors import RunError
+
+CITY = paper(1.4)
+
+
+@pytest.fixture
+def short_parts(monkeypatch):
+    monkeypatch.setattr(branch_and_cut, "PART_WORK", 1.0)
+    monkeypatch.setattr(branch_and_cut, "PART_EQUILIBRIA", 2)
+
+
+def search_of(result):
+    return result.status, result.design, result.nodes, result.evaluations
+
+
+def without_first_design(**keys):
+    evaluator = cordon.Evaluator(CITY)
+    branch_and_cut.branch_and_cut(evaluator, ties=True, **keys)
+    return evaluator.best.design, evaluator.record.lower_bound, evaluator.record.nodes
+
+
+@pytest.mark.usefixtures("short_parts")
+def test_the_search_is_the_same_for_any_number_of_workers(monkeypatch):
+    from distributed import LocalCluster
+
+    submitted, submit = [], branch_and_cut.Crew.submit
+    monkeypatch.setattr(branch_and_cut.Crew, "submit", lambda *a: submitted.append(submit(*a)))
+    alone = cordon.solve(CITY, all_optimal=True)
+    assert (alone.status, len(submitted) > 5) == ("optimal", True)
+    local = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **local) as cluster:
+        workers = cordon.Workers(scheduler=cluster.scheduler_address)
+        assert search_of(cordon.solve(CITY, all_optimal=True, workers=workers)) == search_of(alone)
+    assert without_first_design(workers=2) == without_first_design(workers=1)
+
+
+def test_a_lost_worker_loses_no_job(tmp_path):
+    def dies_once(number, check):
+        if number == 2 and not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return number * number
+
+    with crew(dies_once, 2, None) as helpers:
+        for number in range(5):
+            helpers.submit(number)
+        assert [helpers.collect(lambda: None) for _ in range(5)] == [0, 1, 4, 9, 16]
+    assert (tmp_path / "died").exists()
+
+
+def test_work_that_kills_every_worker_ends_with_a_message(monkeypatch):
+    monkeypatch.setattr("cordon.support.crew.MOST_LOSSES", 2)
+    with crew(lambda job, check: os._exit(1), 2, None) as helpers:
+        helpers.submit(0)
+        with pytest.raises(RunError, match="workers in a row were lost"):
+            helpers.collect(lambda: None)
+
+
+@pytest.mark.usefixtures("short_parts")
+@pytest.mark.parametrize(
+    "problem", [paper(max_wait=3), paper(max_wait=3).with_objective("total_wait", budget=19)]
+)
+def test_a_proof_that_is_stopped_again_and_again_ends_with_every_optimum(
+    problem, tmp_path, monkeypatch
+):
+    whole, offer, offers = cordon.solve(problem, all_optimal=True), proofs.ProofStore.offer, []
+
+    def interrupted(store, state):
+        offer(store, state)
+        offers.append(state)
+        if len(offers).bit_count() == 1:  # at the 1st, 2nd, 4th and so on
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(proofs.ProofStore, "offer", interrupted)
+    results = []
+    while not results or results[-1].stopped:
+        assert len(results) < 30
+        results.append(
+            cordon.solve(problem, all_optimal=True, workers=cordon.Workers(folder=tmp_path))
+        )
+    assert (len(results) > 2, results[-1].status) == (True, "optimal")
+    assert [t.design for t in results[-1].optimal_designs] == [
+        t.design for t in whole.optimal_designs
+    ]
+    assert "The proof went on from" in results[-1].notes[0]
+    assert not list(tmp_path.glob("proofs/*"))
+
+
+def has_nodes(path):
+    return json.loads(path.read_text())["state"]["nodes"] > 0
+
+
+def test_a_killed_proof_resumes_and_an_edited_one_is_refused(run, tmp_path):
+    scenario = cordon.save_scenario(cordon.grid_city(10, inside=4), tmp_path)
+    with subprocess.Popen(
+        [sys.executable, "-m", "cordon", "solve", scenario, "--out=out"]
+    ) as first:
+        while not (
+            saved := [path for path in tmp_path.glob("out/proofs/*.json") if has_nodes(path)]
+        ):
+            assert first.poll() is None
+            time.sleep(0.05)
+        first.send_signal(signal.SIGKILL)
+    text = saved[0].read_text()
+    state = json.loads(text)["state"]
+    resumed = run("solve", scenario, "--out=out", "--time-limit=2", "--json").json
+    assert resumed["lower_bound"] >= float(state["bound"])
+    assert resumed["nodes"] >= state["nodes"] > 0
+    saved[0].write_text(text.replace(f'"bound": "{state["bound"]}"', '"bound": "999"'))
+    assert (
+        "was changed after it was saved"
+        in run("solve", scenario, "--out=out", "--time-limit=9").err
+    )
