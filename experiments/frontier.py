@@ -18,6 +18,7 @@ from cordon.models.data.objective import WAIT_SHARE
 from cordon.models.data.problem import Problem
 from cordon.models.standards import CLOSE_MINUTES, CLOSE_SHARE
 from cordon.questions.methods import Options
+from cordon.questions.words import only_wait_limits
 from cordon.support.errors import InputError
 from cordon.support.values import Design, number
 
@@ -91,6 +92,10 @@ class Frontier(Summary):
         share, minutes = self.tolerance.values()
         margin = f"{100 * share:g}%" + (f" plus {minutes:g} min" if minutes else "")
         proof = f"What is proved about waits is proved to within {margin}."
+        if not self.problem.objective.is_total_wait and not only_wait_limits(self.problem):
+            proof += (
+                f" A design within {100 * share:g}% of another standard may count as failing it."
+            )
         return [
             *stopped,
             proof,
@@ -154,7 +159,7 @@ def _order(point: Point | TotalWaitPoint) -> tuple[float, float, bool]:
 
 
 def _point(probe: Probe, probes: Sequence[Probe]) -> Point | TotalWaitPoint | None:
-    """It is proved once nothing cheaper waits as little, and its cost buys no shorter wait."""
+    """It is proved once its cost buys no shorter wait and, for a longest wait, none is cheaper."""
     result = probe.result
     if result.design is None or result.cost is None or result.max_wait is None:
         return None

@@ -90,7 +90,7 @@ def budget_probes(problem: Problem, only_one: bool, options: Options) -> Iterato
         start = most if cheapest.cost is None else cheapest.cost
     least = cordon.cost([entry.min_checkpoints for entry in cordon])
     dearest = max(entry.cost for entry in cordon)
-    unit = max(float(cordon.cost_unit), 1e-8 * most)  # well above the tolerance of a budget
+    unit = max(float(cordon.cost_unit), 1e-11 * most)  # costs count to 12 digits
     probes: list[Probe] = []
     limit: float | None = start
     while limit is not None:

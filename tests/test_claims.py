@@ -113,3 +113,35 @@ def test_a_frontier_states_its_tolerance():
     result = cordon.frontier(paper(), budget=18)
     assert "to within 0.2% plus 0.001 min" in str(result)
     assert result.to_dict()["tolerance"] == {"share": 0.002, "minutes": 0.001}
+
+
+def test_a_function_is_proved_at_the_precise_equilibrium_even_under_msa():
+    problem = paper(0.6, service_rate=4, max_checkpoints=4).with_objective(lambda t: t.max_wait, 8)
+    for equilibrium in ("precise", "msa"):
+        result = cordon.solve(problem, "enumerate", equilibrium=equilibrium)
+        assert (result.status, round(result.lower_bound, 4)) == ("optimal", 1.0788)
+
+
+@pytest.mark.parametrize("method", ["exact", "outer-approximation", "enumerate"])
+def test_a_prohibitive_cost_does_not_loosen_a_budget_or_a_constraint(method):
+    costs = {1: 1, 2: 1.05, 3: 1e8}
+    entries = cordon.Cordon(
+        cordon.EntryLink(link, min_checkpoints=int(link < 3), max_checkpoints=1, cost=cost)
+        for link, cost in costs.items()
+    )
+    roads = cordon.Network([1] * 3, [2] * 3, 5, 1000)
+    problem = cordon.Problem(roads, cordon.Demand.fixed({(1, 2): 200}), entries)
+    rule = cordon.SideConstraint(costs, at_most=2)
+    for limited in (problem.with_objective("cost", 2), problem.with_constraints(rule)):
+        assert cordon.solve(limited, method).design is None
+
+
+def test_a_complete_frontier_skips_no_cheap_checkpoint_beside_a_dear_one():
+    entries = [
+        cordon.EntryLink(1, max_checkpoints=7),
+        cordon.EntryLink(2, cost=1e7, max_checkpoints=30),
+    ]
+    trips = cordon.Demand.fixed({(1, 2): 300, (3, 4): 10})
+    problem = cordon.Problem(cordon.Network([1, 3], [2, 4], 5, 1000), trips, cordon.Cordon(entries))
+    points = cordon.frontier(problem.with_objective("total_wait", budget=2e7 + 7)).points
+    assert [point.design for point in points[:5]] == [(count, 1) for count in range(3, 8)]

@@ -1,6 +1,7 @@
 """Linear constraints on the counts."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Any
@@ -36,12 +37,26 @@ class SideConstraint:
             raise InputError(f"{self.name} needs a coefficient, and at_most or at_least.")
         check_spread(coefficients.values(), f"The coefficients of {self.name}")
 
+    def holds(self, cordon: Cordon, design: Sequence[int]) -> bool:
+        """To within the tolerance of its limit, or of the largest coefficient that is in use."""
+        terms = [value * design[cordon.position(k)] for k, value in self.coefficients.items()]
+        used, largest = math.fsum(terms), max(map(abs, terms))
+        return all(
+            sign * (used - side) <= CONSTRAINT_TOLERANCE * max(abs(side), min(largest, self._scale))
+            for sign, side in ((1, self.at_most), (-1, self.at_least))
+            if side is not None
+        )
+
+    @property
+    def _scale(self) -> float:
+        return max(abs(value) for value in self.coefficients.values())
+
     def rows(self, cordon: Cordon) -> list[tuple[list[float], float]]:
         """The constraint as rows `coefficients · design ≤ limit`, scaled to a largest entry of 1.
 
-        The limits include the tolerance, so every method reads the constraint alike.
+        The limits include the tolerance, so every design that `holds` obeys them.
         """
-        scale = max(abs(value) for value in self.coefficients.values())
+        scale = self._scale
         row = [0.0] * len(cordon)
         for link, value in self.coefficients.items():
             row[cordon.position(link)] = value / scale

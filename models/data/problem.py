@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
@@ -120,11 +119,15 @@ class Problem:
 
     @cached_property
     def side_rows(self) -> tuple[Floats, Floats]:
-        """All rules as `matrix @ design <= limits`."""
+        """All rules as `matrix @ design <= limits`, a little loosely: `broken_rules` decides."""
         cordon = self.required_cordon
         rows = [row for constraint in self.rules for row in constraint.rows(cordon)]
         matrix = np.array([row for row, _ in rows]).reshape(len(rows), len(cordon))
         return matrix, np.array([limit for _, limit in rows])
+
+    @cached_property
+    def _budget_steps(self) -> float:
+        return self.objective.budget_steps(self.required_cordon)
 
     def broken_rules(self, design: Sequence[int]) -> list[str]:
         """The limits on counts and the side constraints that `design` breaks, in words."""
@@ -135,10 +138,11 @@ class Problem:
             for entry, count in zip(cordon, design, strict=True)
             if not entry.min_checkpoints <= count <= entry.max_checkpoints
         ]
-        for constraint in self.rules:
-            rows = constraint.rows(cordon)
-            if any(math.fsum(np.multiply(row, design)) > limit for row, limit in rows):
+        for constraint in self.constraints:
+            if not constraint.holds(cordon, design):
                 broken.append(f"{constraint.name} is not met")
+        if self.objective.budget is not None and cordon.steps(design) > self._budget_steps:
+            broken.append("the budget is not met")
         return broken
 
     @cached_property

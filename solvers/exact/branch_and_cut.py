@@ -5,7 +5,7 @@ the order in which they were made. So the search is the same for any number of w
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -33,7 +33,7 @@ DESIGN_SHARE, DESIGN_EQUILIBRIA = 0.2, 300  # see `_improve`
 
 def branch_and_cut(
     evaluator: Evaluator,
-    first_design: Sequence[int] | None = None,
+    first_design: Sequence[int] | Callable[[], object] | None = None,
     ties: bool = False,
     cuts: list[Cut] | None = None,
     *,
@@ -44,23 +44,29 @@ def branch_and_cut(
 ) -> None:
     """Prove the optimum. With `ties`, judge every design that may tie with it.
 
+    `first_design` may be a search for one, whose equilibria then give cuts too.
     Given a list `cuts`, the search stays in this process, and appends all the cuts that it uses.
     Each step of `improver` may show the evaluator a better design.
     """
-    if first_design is not None:
-        evaluator(first_design)
+    separator = Separator(evaluator)
     record, levels, resumed = evaluator.record, Levels(evaluator, ties), None
     if store and (saved := store.get()):
         resumed = resuming.restore(saved[0], evaluator, levels)
         record.raise_bound(float(levels.bound))
         record.note(f"The proof went on from {store.path.name}, which release {saved[1]} saved.")
+    if callable(first_design):
+        if evaluator.best is None or resumed is None:
+            first_design()
+    elif first_design is not None:
+        evaluator(first_design)
+    evaluator.rough_excess = separator.excess
     try:
         with crew(search_part, workers, scheduler) as helpers:
             search = None
             while levels.is_open:
                 record.raise_bound(float(levels.bound))
                 search = search or _Search(
-                    evaluator, levels, ties, cuts, helpers, iter(improver), store
+                    separator, levels, ties, cuts, helpers, iter(improver), store
                 )
                 search.level(*resumed or (levels.next(), [search.root]))
                 resumed = None
@@ -75,7 +81,7 @@ def branch_and_cut(
 class _Search:
     def __init__(
         self,
-        evaluator: Evaluator,
+        separator: Separator,
         levels: Levels,
         ties: bool,
         cuts: list[Cut] | None,
@@ -83,6 +89,7 @@ class _Search:
         improver: Iterator[object],
         store: ProofStore | None,
     ) -> None:
+        evaluator = separator.evaluator
         self.evaluator, self.record, self.levels, self.ties = (
             evaluator,
             evaluator.record,
@@ -96,7 +103,7 @@ class _Search:
             cuts is None,
         )
         problem, budget = evaluator.problem, open_budget(evaluator, ties)
-        self.separator = Separator(evaluator)
+        self.separator = separator
         self.separator.seed()
         self.counts = useful_counts(problem, budget, ties)
         self.root = Box(*(tuple(own[end] for own in self.counts) for end in (0, -1)))
@@ -154,6 +161,7 @@ class _Search:
             references=self.separator.references,
             threads=self.evaluator.threads,
             ties=self.ties,
+            sound_rejections=self.evaluator.sound_rejections,
             work=self.part_work,
             floor=self.levels.floor(),
             ceiling=float(min(level, self.levels.top)),

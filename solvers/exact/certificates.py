@@ -5,8 +5,6 @@ design obeys. The LP only proposes the multipliers. The sum is formed and checke
 errors can weaken a bound, but not make it wrong.
 """
 
-import math
-
 import numpy as np
 
 from cordon.models.curves import COUNT, PRICE, VALUES
@@ -15,6 +13,7 @@ from cordon.solvers.exact.program import NO_LIMIT, Program
 from cordon.support.compiled import compiled
 from cordon.support.values import Floats, Ints
 
+EXTREME = 1e60  # a weight beyond this, or its inverse, could overflow or vanish
 ROUNDING = 1e-12  # of the terms of a sum
 
 
@@ -26,7 +25,7 @@ def certify(sites: int, rows: Floats, limits: Floats, weights: Floats, summed: F
     its primal cuts and as its dual cuts. Every feasible design has a duality gap of 0.
     """
     for slot, limit in enumerate(limits):
-        if not 0.0 < weights[slot] < math.inf or limit == ARTIFICIAL or limit >= NO_LIMIT:
+        if not 1 / EXTREME < weights[slot] < EXTREME or limit == ARTIFICIAL or limit >= NO_LIMIT:
             weights[slot] = 0.0
     for road in range(VALUES * sites, rows.shape[1] - 1, 2):
         duality, primal, dual = 0.0, 0.0, 0.0

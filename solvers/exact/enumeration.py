@@ -36,7 +36,7 @@ def enumerate_designs(evaluator: Evaluator) -> None:
             record.raise_bound(cost := cordon.cost(design))
             if record.cost is not None and cost > record.cost:
                 return
-        if cordon.steps(design) > budget * (1 + 1e-6):  # the rule itself decides those near it
+        if cordon.steps(design) > budget:
             break
         record.check()
         if evaluator.capacities(design).sum() >= must_cross * (1 - 1e-12):

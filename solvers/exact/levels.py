@@ -40,7 +40,10 @@ class Levels:
 
     @property
     def is_open(self) -> bool:
-        return self.bound < self.top + self._unit
+        if self._unit or self._evaluator.best is None:
+            return self.bound < self.top + self._unit
+        # A total wait moves by rounding when its design is solved again, as on resuming.
+        return self.bound < self.top * (1 - 1e-6)
 
     def floor(self) -> float:
         """No design below this needs searching again. The model understates a total wait."""

@@ -12,6 +12,7 @@ from cordon.solvers.exact.program import Program
 from cordon.solvers.exact.ranges import contenders, cutoff
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.exact.tree import Box, Tree
+from cordon.solvers.judging.certainty import Certainty
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
 from cordon.support.values import Design
@@ -26,6 +27,7 @@ class Part:
     references: dict[int, float]
     threads: int
     ties: bool
+    sound_rejections: set[Certainty]
     work: float
     floor: float
     ceiling: float
@@ -46,8 +48,9 @@ class Findings:
 def search_part(part: Part, check: Callable[[], None] | None = None) -> Findings:
     record = Record(on_check=check)
     evaluator = Evaluator(part.problem, threads=part.threads, record=record)
+    evaluator.sound_rejections = part.sound_rejections
     separator = Separator(evaluator)
-    separator.references = dict(part.references)
+    separator.references, evaluator.rough_excess = dict(part.references), separator.excess
     tree = Tree(separator, part.program, part.pool.copy())
     tree.start(part.boxes)
     ceiling, done = part.ceiling, False

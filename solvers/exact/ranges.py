@@ -27,7 +27,7 @@ def useful_counts(problem: Problem, budget: float = math.inf, ties: bool = False
     is. They are kept only if a side constraint may ask for them, or if they tie and `ties` count.
     """
     cordon = problem.required_cordon
-    spare = min(budget, problem.objective.budget_steps(cordon) * (1 + 1e-6)) - least_budget(cordon)
+    spare = min(budget, problem.objective.budget_steps(cordon)) - least_budget(cordon)
     all_trips = max(float(demand.trips.sum()) for demand in problem.demands)
     ranges = []
     for i, (entry, cost) in enumerate(zip(cordon, cordon.cost_steps, strict=True)):

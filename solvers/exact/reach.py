@@ -1,7 +1,7 @@
 """The most traffic that can ever take an entry link, whatever the design.
 
 A lane beside a motorway could serve all trips at its checkpoints, but drivers leave it long before.
-Its curve is cut off there, which keeps absurd prices out of the model. docs/mathematics.md has the
+Its curve is cut off there, which keeps absurd prices out of the model. docs/proof.md has the
 proof: the link's own congestion cannot raise Z by more than the waits could save.
 """
 

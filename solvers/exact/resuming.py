@@ -20,7 +20,7 @@ def state_of(
     record = evaluator.record
     return {
         "bound": str(levels.bound),
-        "level": str(min(level, levels.top)),
+        "level": "inf" if (top := min(level, levels.top)) == math.inf else str(Fraction(top)),
         "boxes": list(boxes),
         "designs": [verdict.design for verdict in contenders(evaluator)],
         "nodes": record.nodes,

@@ -5,7 +5,7 @@ k of flows, every feasible design has
 
     h·λ ≥ the least, over the corners v of the box, of φ(v + h) − Z^k − v·λ^k.
 
-docs/mathematics.md derives that. A shift takes 2^m equilibria, so each is probed first.
+docs/proof.md derives that. A shift takes 2^m equilibria, so each is probed first.
 """
 
 from collections.abc import Iterator

@@ -40,7 +40,6 @@ class Separator:
         self.cuts = [] if cuts is None else cuts
         self.references: dict[int, float] = {}
         self.excess = CUT_ACCURACY * MINUTES_PER_HOUR * float((self.rates * self.limits).min())
-        evaluator.rough_excess = self.excess
         # Each kind of question has its own solver, because its answers resemble one another.
         self._solvers: dict[tuple[str, int], PreciseSolver] = {}
         self._refused: list[Bools] = []
@@ -75,6 +74,7 @@ class Separator:
             for factor in SEED_TOLLS:
                 tolls = with_tolls(self.solver.roads, self.links, factor * self.limits)
                 self.solve(tolls, "inflows", period)
+            self.references.setdefault(period, 0.0)  # even if nothing converged
 
     def crossing(self, weights: Floats, period: int = 0) -> None:
         self.evaluator.record.check()

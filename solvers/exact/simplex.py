@@ -1,7 +1,8 @@
 """The dual simplex method for a node's LP, which minimises the duality gap.
 
-It only proposes multipliers and a point to branch on. Whatever it returns, `certificates` decides
-what may be pruned, so an error here can cost time and never a proof.
+It proposes multipliers and a point to branch on, and `certificates` decides what may be pruned. So
+an error in its arithmetic can cost time and never a proof. The rows are trusted: only
+`start_basis` and the pool's `take` write them, each together with its limit.
 """
 
 from typing import NamedTuple

@@ -45,6 +45,8 @@ def out_of_reach(costs: LinkCosts, state: Equilibrium, other: Floats, knee: Floa
 def total_wait_range(costs: LinkCosts, state: Equilibrium) -> tuple[float, float]:
     """Bounds on Σ inflow × wait at the exact equilibrium, if that meets the standards."""
     inflow, knee = state.flow[costs.queue_link], costs.knee
+    if not np.isfinite([*inflow, state.safe_excess]).all():
+        return 0.0, np.inf
     ends = []
     for sign, end in ((-1, np.zeros_like(knee)), (1, knee)):
         distance = 1e-8 * (inflow + 1e-3)

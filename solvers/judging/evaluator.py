@@ -80,16 +80,30 @@ class Evaluator:
         self.strict = strict or equilibrium == "precise"
         self.sound_rejections: set[Certainty] = {"proved"}
         self.verdicts: dict[Design, Verdict] = {}
-        self.incumbent: Incumbent | None = None
+        self._best: tuple[Verdict, Sequence[Equilibrium], float] | None = None
         self.rough_excess = 0.0  # an equilibrium this rough may do, if it proves a rejection
-        self.best_states: Sequence[Equilibrium] = ()  # one for each period
-        self.best_at_most = math.inf  # the exact objective of the best design is no higher
         self.on_equilibrium: Callable[[Equilibrium], None] = lambda state: None
+
+    @property
+    def incumbent(self) -> Incumbent | None:
+        if self._best is None:
+            return None
+        return Incumbent(self._best[0], max(self._best[1], key=lambda state: state.gap))
+
+    @property
+    def best_states(self) -> Sequence[Equilibrium]:
+        """The best design's equilibria, one for each period."""
+        return self._best[1] if self._best else ()
+
+    @property
+    def best_at_most(self) -> float:
+        """The best design's exact objective is no higher."""
+        return self._best[2] if self._best else math.inf
 
     @property
     def best(self) -> Verdict | None:
         """The best feasible design so far."""
-        return self.incumbent.verdict if self.incumbent else None
+        return self._best[0] if self._best else None
 
     @property
     def evaluations(self) -> int:
@@ -125,7 +139,7 @@ class Evaluator:
         self.record.evaluations += 1
         self.record.work += state.iterations * solver.work_per_round
         if not state.converged:
-            self.record.note("Some equilibria did not converge. No proof rests on them.")
+            self.record.note("Some equilibria did not converge. No verdict rests on them.")
         elif isinstance(solver, PreciseSolver):
             self.on_equilibrium(state)
         return state
@@ -142,8 +156,7 @@ class Evaluator:
             verdict, states, refuted = self._weigh(design, tight=True)
             low, high = self._objective_range(verdict, states)
         if verdict.feasible and (self.best is None or verdict.rank < self.best.rank):
-            self.incumbent = Incumbent(verdict, max(states, key=lambda state: state.gap))
-            self.best_states, self.best_at_most = states, high
+            self._best = verdict, states, high  # in one step, which Ctrl-C cannot split
             self.record.found(verdict.rank[0])
         if verdict.feasible:
             self.record.least_judged = min(self.record.least_judged, low)
@@ -210,7 +223,9 @@ class Evaluator:
             state = precise.solve(costs)
             self.record.work += state.iterations * precise.work_per_round
             sure = certainty(self.cordon, design, costs, state)
-        if sure != "proved" and self.strict and solver is not precise:
+        # An objective that depends on the flows is only as good as they are.
+        loose = sure != "proved" or not (rejected or self.problem.objective.is_cost)
+        if loose and self.strict and solver is not precise:
             self.record.note("Where msa proved nothing, the precise equilibrium decided.")
             state = self.equilibrium(costs, solver=precise)
             sure = certainty(self.cordon, design, costs, state)
