@@ -20,7 +20,8 @@ from cordon.support.values import Floats, Ints
 
 EMPTY, LEAF, WANTS_CUTS, PAUSED, FULL = range(5)  # why the loop returned
 DEPTH, NODES, VISITS = range(3)  # in `Stack.counters`; visits are of the node in hand
-MOST_VISITS = 20  # for cuts, after which a node is split
+MOST_VISITS = 2  # for cuts, after which a node is split
+LEAST_WORTH = 0.1  # of the slack
 OLDEST_INVERSE = 200  # pivots
 STACK_BYTES = 2**27
 COLD = -1  # the age of a basis that has yet to be started
@@ -40,6 +41,13 @@ class Stack(NamedTuple):
     certificate: Floats
 
 
+class CutPrice(NamedTuple):
+    """The logarithm of the worth that a node needs to get cuts, and its fall for each effort."""
+
+    log: float
+    fall: float
+
+
 def new_stack(program: Program) -> Stack:
     each = sum(array.nbytes for array in new_basis(program))
     depth = max(min(8 * program.links, STACK_BYTES // each), 4)
@@ -51,9 +59,9 @@ def new_stack(program: Program) -> Stack:
 
 @compiled
 def explore(
-    program: Program, pool: Pool, stack: Stack, work: Scratch, cuts_at: float, pause_at: float
+    program: Program, pool: Pool, stack: Stack, work: Scratch, price: CutPrice, pause_at: float
 ) -> int:
-    """Work through the stack, until the effort reaches `cuts_at` at an open node, or `pause_at`."""
+    """Work through the stack, until a node is worth the `price` of cuts, or the effort is spent."""
     counters, low, high = stack.counters, stack.low, stack.high
     while counters[DEPTH]:
         if work.effort[0] >= pause_at:
@@ -71,7 +79,8 @@ def explore(
         link, count = _branch(program, work.totals, low, high, solved)
         # Until every link is known to be open or closed, there are few cuts worth making.
         may_cut = solved and low[link] > 0 and counters[VISITS] <= MOST_VISITS
-        if may_cut and work.effort[0] >= cuts_at:
+        asked = price.log - price.fall * work.effort[0]
+        if may_cut and math.log(_worth_of_cuts(program, work.totals)) >= asked:
             return WANTS_CUTS
         size = stack.end[top] - stack.start[top]
         if top + 1 == len(stack.start) or stack.end[top] + size > len(stack.stretches):
@@ -120,6 +129,20 @@ def _bound(program: Program, pool: Pool, stack: Stack, work: Scratch, top: int) 
         basis.age[0] = COLD
     stack.end[top] = stack.start[top] + len(stretches)
     return ending == SOLVED
+
+
+@compiled
+def _worth_of_cuts(program: Program, totals: Floats) -> float:
+    """How much of the LP's slack in strong duality is owed to poor cuts, at least.
+
+    With all cuts, ψ − φ + λ·p would not be negative. So only the amount by which the revenues
+    understate λ·p needs branching, and cuts can remove the rest.
+    """
+    sites, slack, understated = program.sites, max(-totals[-1], 0.0), 0.0
+    for site in range(sites):
+        product = totals[INFLOW * sites + site] * totals[PRICE * sites + site]
+        understated += (product - totals[REVENUE * sites + site]) * program.links / sites
+    return max(slack - understated, LEAST_WORTH * slack, 1e-9)
 
 
 @compiled

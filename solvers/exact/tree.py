@@ -1,5 +1,6 @@
 """Searching boxes of counts: every design in them is judged or ruled out."""
 
+import math
 from collections import deque
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,20 +9,22 @@ import numpy as np
 
 from cordon.models.curves import INFLOW, PRICE, REVENUE, VALUES
 from cordon.models.cuts import Cut
+from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.solvers.exact import nodes
 from cordon.solvers.exact.basis import new_basis
 from cordon.solvers.exact.certificates import narrow
 from cordon.solvers.exact.nodes import COLD, DEPTH, NODES, VISITS
 from cordon.solvers.exact.pool import Pool
 from cordon.solvers.exact.program import Program
-from cordon.solvers.exact.separation import Separator
+from cordon.solvers.exact.separation import CUT_ACCURACY, Separator
 from cordon.solvers.exact.simplex import new_scratch
 from cordon.support.values import Design, Floats
 
 EFFORT_PER_WORK = 1500.0  # the node loop's multiplications in one unit of work
 BURST = 20_000.0  # units of work between two looks at the clock
+PRICE_ROUNDS = 100  # the credit, in rounds of an equilibrium, that lowers the price by a factor e
 RECENT = 100
-CUT_SHARE = 0.5  # the work spent on cuts, for each unit spent on nodes and designs
+CUT_SHARE = 0.6  # the work spent on cuts, for each unit spent on nodes and designs
 
 
 class Box(NamedTuple):
@@ -71,9 +74,8 @@ class Tree:
                 return False
             self.stock()
             effort[0] = stack.counters[NODES] = 0
-            cuts_at = -self._credit / CUT_SHARE * EFFORT_PER_WORK
             pause_at = min(BURST, end - record.work) * EFFORT_PER_WORK
-            event = nodes.explore(program, self.pool, stack, self._scratch, cuts_at, pause_at)
+            event = nodes.explore(program, self.pool, stack, self._scratch, self._price(), pause_at)
             before = record.work
             record.nodes += int(stack.counters[NODES])
             record.work += float(effort[0]) / EFFORT_PER_WORK
@@ -96,6 +98,12 @@ class Tree:
         if self._kept is not None:
             self._kept += cuts
         cuts.clear()
+
+    def _price(self) -> nodes.CutPrice:
+        """It falls as credit builds up, so cuts keep to their share and go where they do most."""
+        scale = PRICE_ROUNDS * self.separator.solver.work_per_round
+        usual = math.log(self.separator.excess / MINUTES_PER_HOUR / CUT_ACCURACY)
+        return nodes.CutPrice(usual - self._credit / scale, CUT_SHARE / EFFORT_PER_WORK / scale)
 
     def _start_next(self) -> bool:
         if not self._waiting:
