@@ -9,7 +9,7 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
-from cordon.experiments.benchmark import equilibria, textbook, whole_runs
+from cordon.experiments.benchmark import equilibria, proofs, textbook, whole_runs
 from cordon.experiments.benchmark.timing import Load
 from cordon.models.data.problem import Problem
 from cordon.support.errors import InputError, InputWarning, suggestion
@@ -53,7 +53,10 @@ def run_benchmark(
         "start": ("The whole process", whole_runs.start()),
         "memory": ("Peak memory of the whole process", whole_runs.memory()),
         "scaling": ("Generated grids", equilibria.scaling()),
-        "designs": ("The method exact, one thread", whole_runs.designs(load, time_limit)),
+        "designs": ("The method exact", proofs.designs(load, time_limit)),
+        "variants": ("Standards, periods and total wait", proofs.variants(load, time_limit)),
+        "workers": ("Two workers against one", proofs.workers(load)),
+        "baseline": ("This release against another", proofs.baseline(load)),
         "kkt": ("The textbook's model against exact", textbook.against_exact(load, time_limit)),
     }
     for name in set(names) - parts.keys():

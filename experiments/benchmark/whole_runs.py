@@ -1,4 +1,4 @@
-"""Whole processes, and whole searches."""
+"""Whole processes: their start, and their memory."""
 
 import os
 import subprocess
@@ -9,16 +9,9 @@ from functools import partial
 from importlib.util import find_spec
 
 from cordon.display.tables import Row
-from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.equilibria import CHOICE
-from cordon.experiments.benchmark.timing import Load, best_time, rounded
-from cordon.questions.methods import Options
-from cordon.questions.solve import solve
+from cordon.experiments.benchmark.timing import best_time, rounded
 
-SCENARIOS = (
-    "nguyen-dupuis", "sioux-falls-5", "sioux-falls-6", "sioux-falls-8", "anaheim-11", "anaheim-29",
-    "chicago-22",
-)  # fmt: skip
 # A child starts with its parent's peak, so a small process stands between this one and it.
 MEASURE_CHILD = (
     "import resource, subprocess, sys;"
@@ -79,17 +72,3 @@ def _peak_bytes(*command: str) -> int | None:
     if find_spec("psutil"):
         return int(run(MEASURE_SELF, *command).split()[-1]) or None
     return None
-
-
-def designs(load: Load, time_limit: float | None) -> Iterator[Row]:
-    for name in SCENARIOS:
-        result = solve(problem := load(name, {}), Options(time_limit=time_limit))
-        if result.stopped == "interrupt":
-            raise KeyboardInterrupt
-        keys = ("status", "cost", "lower_bound", "gap", "nodes", "evaluations", "seconds")
-        row = {"scenario": name} | {key: getattr(result, key) for key in keys}
-        found = [rounded(step.seconds) for step in result.history if step.cost == result.cost]
-        checked = None
-        if result.flow is not None and result.design and problem.demand.time_coefficient is None:
-            checked = rounded(checked_gap(problem, result.flow, result.design))
-        yield row | {"found_after": found[0] if result.design else None, "checked_gap": checked}

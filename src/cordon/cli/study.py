@@ -115,7 +115,8 @@ def benchmark(
     parts: Annotated[
         list[str] | None,
         typer.Argument(
-            help="assignment, threads, queues, choice, start, memory, scaling, designs."
+            help="assignment, threads, queues, choice, start, memory, scaling, designs, variants, "
+            "workers, baseline, kkt."
         ),
     ] = None,
     time_limit: o.TimeLimit = 300.0,

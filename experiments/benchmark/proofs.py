@@ -1,0 +1,123 @@
+"""Whole searches by the method `exact`."""
+
+import json
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterator, Mapping
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from cordon.display.tables import Row
+from cordon.experiments.benchmark.checking import checked_gap
+from cordon.experiments.benchmark.timing import Load, rounded
+from cordon.models.data.problem import Problem
+from cordon.questions.methods import Options
+from cordon.questions.result import Result
+from cordon.questions.solve import solve
+from cordon.support.crew import Workers
+from cordon.support.errors import RunError
+
+SMALL = (
+    "nguyen-dupuis", "sioux-falls-5", "sioux-falls-6", "sioux-falls-8", "sioux-falls-5-full",
+    "sioux-falls-5-choice", "sioux-falls-6-choice", "sioux-falls-8-choice",
+)  # fmt: skip
+# Each runs to this gap, or for so many times the time limit.
+LARGE: tuple[tuple[str, Mapping[str, Any], float, int], ...] = (
+    ("anaheim-11", {}, 0.0, 6),
+    ("anaheim-29", {}, 0.175, 1),
+    ("chicago-22", {}, 0.047, 1),
+    ("chicago-22", {"cordon.max_load": 0.9, "cordon.max_checkpoints": 40}, 0.05, 1),
+)
+PEAKS = [{"name": "usual"}, {"name": "reversed", "transpose": True, "scale": 0.105}]
+VARIANTS: tuple[Mapping[str, Any], ...] = (
+    {"cordon.max_load": 0.9},
+    {"cordon.service_level": {"wait": 10, "share": 0.95}},
+    {"period": PEAKS},
+    {"objective.minimise": "total_wait", "objective.budget": 90},
+)
+SHARED_GAP = 0.1  # two workers race one to this gap
+BASELINE_SECONDS = 40.0
+
+
+def designs(load: Load, time_limit: float | None) -> Iterator[Row]:
+    """The small cordons on one worker, and the large ones on two."""
+    for name in SMALL:
+        yield _row(load, name, {}, Options(time_limit=time_limit), workers=1)
+    for name, keys, gap, times in LARGE:
+        options = Options(time_limit=time_limit and times * time_limit, gap=gap)
+        yield _row(load, name, keys, options, workers=2)
+
+
+def variants(load: Load, time_limit: float | None) -> Iterator[Row]:
+    for keys in VARIANTS:
+        yield _row(load, "sioux-falls-8", keys, Options(time_limit=time_limit), workers=1)
+
+
+def workers(load: Load) -> Iterator[Row]:
+    problem = load("anaheim-11", {})
+    one, two = (_solved(problem, Options(gap=SHARED_GAP), count) for count in (1, 2))
+    yield {
+        "scenario": problem.name,
+        "lower_bound": two.lower_bound,
+        "one_worker_s": rounded(one.seconds),
+        "two_workers_s": rounded(two.seconds),
+        "times_faster": rounded(one.seconds / two.seconds),
+        "same_search": (one.design, one.nodes) == (two.design, two.nodes),
+    }
+
+
+def baseline(load: Load) -> Iterator[Row]:
+    """Against another release, if CORDON_BASELINE names the Python in which that is installed."""
+    for name in SMALL if (python := os.environ.get("CORDON_BASELINE")) else ():
+        ours, theirs = _solved(load(name, {}), Options(), 1), _by_other_release(str(python), name)
+        yield {
+            "scenario": name,
+            "seconds": ours.seconds,
+            "baseline_seconds": rounded(theirs["seconds"]),
+            "baseline_status": theirs["status"],
+            "baseline_bound": theirs["lower_bound"],
+            "times_faster": rounded(theirs["seconds"] / ours.seconds),
+        }
+
+
+def _by_other_release(python: str, name: str) -> dict[str, Any]:
+    """It may not know the scenario by name, so it is given this release's file."""
+    public = Path(str(files("cordon.examples.public") / f"{name}.toml"))
+    command = [python, "-m", "cordon", "solve", str(public) if public.exists() else name, "--json"]
+    with tempfile.TemporaryDirectory() as elsewhere:
+        limit = f"--time-limit={BASELINE_SECONDS}"
+        ran = subprocess.run([*command, limit], capture_output=True, cwd=elsewhere, text=True)
+    if ran.returncode:
+        raise RunError(f"The baseline failed on {name}: {ran.stderr.strip()}")
+    return dict(json.loads(ran.stdout))
+
+
+def _solved(problem: Problem, options: Options, workers: int) -> Result:
+    result = solve(problem, options, workers=Workers(workers))
+    if result.stopped == "interrupt":
+        raise KeyboardInterrupt
+    return result
+
+
+def _row(load: Load, name: str, keys: Mapping[str, Any], options: Options, workers: int) -> Row:
+    problem = load(name, keys)
+    result = _solved(problem, options, workers)
+    shown = ("status", "cost", "objective", "lower_bound", "gap", "nodes", "evaluations", "seconds")
+    row = {"scenario": " ".join([name, *keys]), "workers": workers}
+    found = [rounded(step.seconds) for step in result.history if step.cost == result.objective]
+    checked = None
+    fixed = problem.demand.time_coefficient is None and not problem.periods
+    if result.flow is not None and result.design and fixed:
+        checked = rounded(checked_gap(problem, result.flow, result.design))
+    quality = {"found_after": found[0] if result.design else None, "checked_gap": checked}
+    bounds = {step.lower_bound: rounded(step.seconds) for step in reversed(result.history)}
+    last = {"last_bounds": [f"{b:g} at {t:g} s" for b, t in bounds.items() if b is not None][:4]}
+    return (
+        row
+        | {key: getattr(result, key) for key in shown}
+        | quality
+        | last
+        | {"design": result.design}
+    )
