@@ -104,7 +104,7 @@ def narrow(program: Program, stretches: Ints, low: Ints, high: Ints) -> int:
 
 @compiled
 def _ranges_agree(program: Program, stretches: Ints, low: Ints, high: Ints) -> bool:
-    least, most = np.full(program.sites, 2**62), np.full(program.sites, -1)
+    least, most = np.full(program.sites, 1 << 62), np.full(program.sites, -1)
     for first in stretches:
         site, count = program.site[first], int(program.values[first, COUNT])
         least[site], most[site] = min(least[site], count), max(most[site], count)

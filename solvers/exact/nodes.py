@@ -42,10 +42,14 @@ class Stack(NamedTuple):
 
 
 class CutPrice(NamedTuple):
-    """The logarithm of the worth that a node needs to get cuts, and its fall for each effort."""
+    """The logarithm of the worth that a node needs to get cuts, and its fall for each effort.
+
+    No node can pay more than `most`, which bounds how far cuts may run ahead of their share.
+    """
 
     log: float
     fall: float
+    most: float
 
 
 def new_stack(program: Program) -> Stack:
@@ -80,7 +84,7 @@ def explore(
         # Until every link is known to be open or closed, there are few cuts worth making.
         may_cut = solved and low[link] > 0 and counters[VISITS] <= MOST_VISITS
         asked = price.log - price.fall * work.effort[0]
-        if may_cut and math.log(_worth_of_cuts(program, work.totals)) >= asked:
+        if may_cut and min(math.log(_worth_of_cuts(program, work.totals)), price.most) >= asked:
             return WANTS_CUTS
         size = stack.end[top] - stack.start[top]
         if top + 1 == len(stack.start) or stack.end[top] + size > len(stack.stretches):

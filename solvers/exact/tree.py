@@ -103,7 +103,8 @@ class Tree:
         """It falls as credit builds up, so cuts keep to their share and go where they do most."""
         scale = PRICE_ROUNDS * self.separator.solver.work_per_round
         usual = math.log(self.separator.excess / MINUTES_PER_HOUR / CUT_ACCURACY)
-        return nodes.CutPrice(usual - self._credit / scale, CUT_SHARE / EFFORT_PER_WORK / scale)
+        fall = CUT_SHARE / EFFORT_PER_WORK / scale
+        return nodes.CutPrice(usual - self._credit / scale, fall, most=usual + 2.5)
 
     def _start_next(self) -> bool:
         if not self._waiting:
