@@ -64,7 +64,7 @@ class Job(NamedTuple):
             if record.evaluations >= budget:
                 raise Stop("limit on equilibria")
 
-        record._on_check = check
+        record.on_check = check
 
 
 def failed_run(method: str, seed: int, error: object) -> RunData:

@@ -93,7 +93,7 @@ def test_standards_and_objectives():
 def test_was_the_ga_optimal():
     ran = lesson(8)
     assert (ran.printed.feasible, ran.printed.optimum, ran.answer) == (False, 18, "infeasible")
-    assert (ran.verdict.design, ran.optimal) == ((9, 2, 1, 6), 30)
+    assert (ran.verdict.cost, ran.verdict.feasible, ran.optimal) == (18, True, 30)
     assert ran.comparison.methods[2]["success_rate"] >= 0.5
 
 

@@ -47,7 +47,7 @@ class Record:
         proving: bool = True,
         on_check: Callable[[], None] | None = None,
     ) -> None:
-        self._proving, self._on_check = proving, on_check
+        self._proving, self.on_check = proving, on_check
         self.time_limit = math.inf
         if time_limit is not None:
             self.time_limit = number(time_limit, "The time limit", positive=True)
@@ -119,8 +119,8 @@ class Record:
         """Report progress, and stop the search if its time is up or its gap is met."""
         if self._interrupted:
             raise KeyboardInterrupt
-        if self._on_check:
-            self._on_check()
+        if self.on_check:
+            self.on_check()
         now = clock()
         if self._on_progress and now - self._reported > REPORT_INTERVAL:
             self._reported = now

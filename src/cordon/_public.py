@@ -4,11 +4,12 @@
 
 from cordon.api.design import assign, check, evaluate, export, solve
 from cordon.api.modelling import compare_formulations, curves_of, formulate
-from cordon.api.studies import compare, frontier, reproduce, sweep, verify
+from cordon.api.studies import compare, frontier, library, reproduce, sweep, verify, verify_designs
 from cordon.experiments.cities import grid_city, ring_city
 from cordon.experiments.compare import Comparison
 from cordon.experiments.frontier import Frontier
 from cordon.experiments.reproduce import Reproduction
+from cordon.experiments.study import Study
 from cordon.experiments.sweep import Sweep
 from cordon.heuristics.genetic import GaSettings
 from cordon.models.core import design_of, exclude

@@ -25,7 +25,13 @@ def test_a_comparison_says_so_when_only_its_proof_failed(run, monkeypatch):
         return usual(problem, options)
 
     monkeypatch.setattr(runner, "solve", solve)
-    ran = run("compare", "nguyen-dupuis", "--methods=local-search", "--workers=1")
+    ran = run(
+        "compare",
+        "nguyen-dupuis",
+        "--set=demand.scale=0.9",
+        "--methods=local-search",
+        "--workers=1",
+    )
     assert ran.status == 3
     assert "exact, seed 0, failed: MemoryError()" in ran.out
 

@@ -107,7 +107,7 @@ def test_exports(seed, options, tmp_path):
     try:
         cordon.export(problem, path := tmp_path / ("model.lp", "model.mps")[seed // 8 % 2])
     except cordon.InputError as error:
-        if "not exported" not in str(error):
+        if "is refused" not in str(error):
             raise
         pytest.skip(f"refused: {error}")
     for solver in solvers_of_files():

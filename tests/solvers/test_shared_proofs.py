@@ -119,7 +119,7 @@ def test_a_killed_proof_resumes_and_an_edited_one_is_refused(run, tmp_path):
         first.send_signal(signal.SIGKILL)
     text = saved[0].read_text()
     state = json.loads(text)["state"]
-    resumed = run("solve", scenario, "--out=out", "--time-limit=2", "--json").json
+    resumed = run("solve", scenario, "--out=out", "--time-limit=0.5", "--json").json
     assert resumed["lower_bound"] >= float(state["bound"])
     assert resumed["nodes"] >= state["nodes"] > 0
     saved[0].write_text(text.replace(f'"bound": "{state["bound"]}"', '"bound": "999"'))

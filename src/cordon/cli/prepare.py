@@ -27,11 +27,11 @@ def init(
     out: Annotated[Path | None, typer.Option(help="A folder, or a .toml file.")] = None,
 ) -> None:
     """Write a commented scenario for your files, or copy out an example to edit."""
-    from cordon.readers.scenario_file import example_names, public_names
+    from cordon.readers.scenario_file import bundled, example_names
     from cordon.readers.text import parse_id
     from cordon.writers.scenarios import copy_example, write_template
 
-    public = network in public_names() and not Path(network).exists()
+    public = network in bundled() and not Path(network).exists()
     if (public or network in example_names()) and trips is None:
         path = copy_example(network, out or Path(network))
     else:
@@ -84,7 +84,7 @@ def generate(
 def export(
     scenario: o.Scenario,
     file: Annotated[Path, typer.Argument(help="The .lp or .mps file to write.")],
-    model: Annotated[str, typer.Option(help="single-level or staffing.")] = "single-level",
+    model: Annotated[str, typer.Option(help="single-level, staffing or kkt.")] = "single-level",
     formulation: o.Formulation = "bounds",
     time_limit: o.TimeLimit = None,
     settings: o.Set = None,

@@ -132,7 +132,7 @@ def _confirm(model: Model, result: Result, record: Record) -> None:
 
     if (value := _seal(model, is_wrong, record)) is not None and value > optimum + slack:
         raise InputError(
-            "The model is not exported: its numbers are so far apart that HiGHS misses the proved "
+            "The model is refused: its numbers are so far apart that HiGHS misses the proved "
             "optimum in it."
         )
 

@@ -148,7 +148,7 @@ def _exact(run: Run) -> None:
         store = ProofStore(workers.folder, inputs)
     branch_and_cut(
         evaluator,
-        run.first_design(),
+        run.first_design,
         options.all_optimal,
         run.cuts,
         improver=annealing_steps(evaluator, run.rng),

@@ -7,7 +7,7 @@ from cordon.models.data.problem import Problem
 from cordon.questions.diagnosis import explain_infeasibility
 from cordon.questions.evaluate import evaluate_design
 from cordon.questions.methods import METHODS, PROVING, Options, OwnCode, Run
-from cordon.questions.result import Result, Status
+from cordon.questions.result import GRACE, Result, Status
 from cordon.solvers.additions import Customised
 from cordon.solvers.exact.ranges import contenders
 from cordon.solvers.judging.crossing import crossing_bound
@@ -17,8 +17,6 @@ from cordon.solvers.judging.traffic import traffic_of
 from cordon.solvers.milp import SolverError
 from cordon.support.crew import Workers
 from cordon.support.interrupts import faithful_interrupts
-
-GRACE = 0.05  # the share of a time limit that explaining the result may take beyond it
 
 
 def solve(
@@ -103,6 +101,7 @@ def conclude(run: Run) -> Result:
         nodes=record.nodes,
         seconds=end.seconds,
         seed=options.seed,
+        time_limit=options.time_limit,
         stopped=run.stopped,
         notes=(*record.notes, *_remarks(run, status)),
         history=(*record.history, end),

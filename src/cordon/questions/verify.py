@@ -82,6 +82,9 @@ class Verification(Summary):
             return f"Feasible, but not optimal: it costs {cost}, and the optimum is {optimum}."
         return f"Feasible. Its cost of {cost} is at most {amount(self.excess)} above the optimum."
 
+    def alerts(self) -> list[str]:
+        return self.evaluation.alerts()
+
     def tables(self) -> list[Table]:
         best = [] if self.optimal or self.best.design == self.evaluation.design else [self.best]
         return [

@@ -119,9 +119,6 @@ class ScenarioFile:
         plain = value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers
         self.replaced[key] = table.get(last)
         table[last] = os.fspath(plain) if isinstance(plain, os.PathLike) else plain
-        rival = {"cordon.links": "inside", "cordon.inside": "links"}.get(key)
-        if rival and f"cordon.{rival}" not in self.overrides:
-            table.pop(rival, None)
 
     def place(self, key: str) -> str:
         """The file, the line if it can be found, and the key."""

@@ -52,6 +52,7 @@ def save(result: Summary, folder: str | os.PathLike[str]) -> list[Path]:
     from cordon.writers.paper import paper_files
 
     path = output_folder(folder, result.problem)
+    result = result.explained()
     tables = {
         name: rows for name, rows in result.datasets().items() if rows or name in ALWAYS_WRITTEN
     }

@@ -13,7 +13,8 @@ from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
 from cordon.models.data.sides import open_zones
 from cordon.readers.gmns import gmns_folder, member
-from cordon.readers.scenario_file import EXAMPLES, example_names, public_names
+from cordon.readers.scenario import load
+from cordon.readers.scenario_file import EXAMPLES, bundled, example_names, public_names
 from cordon.readers.text import check_file, parse_id
 from cordon.storage.disk import usable_folder, write_atomically
 from cordon.storage.saved import entry_keys
@@ -89,6 +90,8 @@ def copy_example(name: str, target: Path) -> Path:
     if name in public_names():  # its data stays where CORDON_NETWORKS says
         _create({scenario: (EXAMPLES / "public" / f"{name}.toml").read_bytes()})
         return scenario
+    if name in bundled() and name not in example_names():  # an instance of the library
+        return save_scenario(load(name), target)
     if name not in example_names():
         raise InputError(f"There is no example {name!r}; there are {', '.join(example_names())}.")
     files = {scenario.with_name(p.name): p.read_bytes() for p in (EXAMPLES / name).glob("*.csv")}
