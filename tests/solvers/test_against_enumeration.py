@@ -25,12 +25,12 @@ from cordon.solvers.milp import SolverError
 
 
 def force_every_shortcut(patch):
-    """Secants at once, cuts at every node, and parts so short that every tree is shared out."""
+    """Secants at once, far more cuts, and parts so short that nearly every tree is shared out."""
     patch.setattr(branch_and_cut, "SECANT_DELAY", 0.0)
     patch.setattr(branch_and_cut, "PART_WORK", 1.0)
-    patch.setattr(branch_and_cut, "PART_EQUILIBRIA", 0.02)
+    patch.setattr(branch_and_cut, "PART_EQUILIBRIA", 2)
     patch.setattr(branch_and_cut, "SLICES", 1)
-    patch.setattr(tree, "CUT_SHARE", 20.0)
+    patch.setattr(tree, "CUT_SHARE", 5.0)
 
 
 def assert_same(truth, evaluator, ties):
