@@ -21,7 +21,7 @@ while cordon.solve_milp(m).status == "optimal":
     cordon.exclude(m, verdict.design)
 
 # %% [markdown]
-# Yes, 9,2,1,6 does. The cuts were made for the problem without our change, but a cut speaks only of
+# Yes, one of cost 18 does. The cuts were made without our change, but a cut speaks only of
 # roads and drivers, so it holds whatever we add. The first design that holds is the best with one
 # checkpoint on link 16.
 #
