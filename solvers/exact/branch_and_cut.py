@@ -17,6 +17,7 @@ from cordon.solvers.exact.parts import Findings, Part, search_part
 from cordon.solvers.exact.pool import Pool, new_pool
 from cordon.solvers.exact.program import read_program
 from cordon.solvers.exact.ranges import longest_waits, open_budget, useful_counts, useful_curves
+from cordon.solvers.exact.secants import Secants, equilibria_needed
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.exact.tree import Box, Tree
 from cordon.solvers.judging.evaluator import Evaluator
@@ -89,22 +90,12 @@ class _Search:
         improver: Iterator[object],
         store: ProofStore | None,
     ) -> None:
-        evaluator = separator.evaluator
-        self.evaluator, self.record, self.levels, self.ties = (
-            evaluator,
-            evaluator.record,
-            levels,
-            ties,
-        )
-        self.helpers, self.improver, self.store, self.may_share = (
-            helpers,
-            improver,
-            store,
-            cuts is None,
-        )
+        evaluator = self.evaluator = separator.evaluator
+        self.separator, self.record = separator, evaluator.record
+        self.levels, self.ties, self.may_share = levels, ties, cuts is None
+        self.helpers, self.improver, self.store = helpers, improver, store
         problem, budget = evaluator.problem, open_budget(evaluator, ties)
-        self.separator = separator
-        self.separator.seed()
+        separator.seed()
         self.counts = useful_counts(problem, budget, ties)
         self.root = Box(*(tuple(own[end] for own in self.counts) for end in (0, -1)))
         program = read_program(problem, useful_curves(evaluator, budget, ties))
@@ -125,11 +116,8 @@ class _Search:
             if self.evaluator.best and not had_design:  # from now on, lower levels come first
                 helpers.clear()
                 return
-            if (
-                here
-                and may_retreat
-                and levels.is_too_far(level, self.tree_work - started, allowance)
-            ):
+            spent = self.tree_work - started
+            if here and may_retreat and levels.is_too_far(level, spent, allowance):
                 return
             if self.store:
                 left = [*tree.boxes(), *(box for part in helpers.jobs for box in part.boxes)]
@@ -137,7 +125,7 @@ class _Search:
             before = self.record.work
             if not here:
                 self._collect(level)
-            elif self.may_share and self.tree_work - started >= self.part_work:
+            elif self.may_share and spent >= self.part_work:
                 for box in tree.boxes():
                     self._submit(level, [box], tree.pool.copy())
                 tree.start([])
@@ -181,8 +169,6 @@ class _Search:
             self._submit(level, boxes, found.pool.copy())
 
     def _add_secants(self) -> None:
-        from cordon.solvers.exact.secants import Secants, equilibria_needed
-
         periods = len(self.evaluator.periods)
         work = periods * equilibria_needed(len(self.counts)) * self.equilibrium_work
         if self.secants is not None or self.tree_work < SECANT_DELAY * work or 0 in self.root.low:
@@ -197,9 +183,8 @@ class _Search:
     def _improve(self) -> None:
         """The search for a better design gets a share of the work, which falls as that grows."""
         balanced = math.sqrt(self.tree_work * DESIGN_EQUILIBRIA * self.equilibrium_work)
-        while (
-            self.design_work < min(DESIGN_SHARE * self.tree_work, balanced) and self.levels.is_open
-        ):
+        allowed = min(DESIGN_SHARE * self.tree_work, balanced)
+        while self.design_work < allowed and self.levels.is_open:
             before = self.record.work
             if next(self.improver, self) is self:
                 break

@@ -10,7 +10,6 @@ docs/proof.md derives that. A shift takes 2^m equilibria, so each is probed firs
 
 from collections.abc import Iterator
 
-import highspy
 import numpy as np
 
 from cordon.models.cuts import crossing_cut
@@ -88,6 +87,8 @@ def _gray_code(size: int) -> Iterator[list[int]]:
 
 def _mix(margins: Floats) -> tuple[Floats, Floats] | None:
     """The mixture of rows whose least column is greatest, and the columns' weights in the dual."""
+    import highspy
+
     flows, corners = margins.shape
     lp = highspy.Highs()
     lp.silent()

@@ -10,7 +10,6 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from cordon.models.data.cordon import Cordon
-from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.costs import LinkCosts, queue_prices
 from cordon.support.values import Bools, Design, Floats
@@ -40,22 +39,3 @@ def out_of_reach(costs: LinkCosts, state: Equilibrium, other: Floats, knee: Floa
     inflow = state.flow[costs.queue_link]
     rise = queue_prices(costs, other, knee) - queue_prices(costs, inflow, knee)
     return np.asarray(rise * (other - inflow) > state.safe_excess)
-
-
-def total_wait_range(costs: LinkCosts, state: Equilibrium) -> tuple[float, float]:
-    """Bounds on Σ inflow × wait at the exact equilibrium, if that meets the standards."""
-    inflow, knee = state.flow[costs.queue_link], costs.knee
-    if not np.isfinite([*inflow, state.safe_excess]).all():
-        return 0.0, np.inf
-    ends = []
-    for sign, end in ((-1, np.zeros_like(knee)), (1, knee)):
-        distance = 1e-8 * (inflow + 1e-3)
-        while True:
-            other = np.clip(inflow + sign * distance, 0.0, knee)
-            sure = out_of_reach(costs, state, other, knee) & (sign * (other - inflow) > 0)
-            if (found := sure | (other == end)).all():
-                break
-            distance = np.where(found, distance, 2 * distance)
-        waits = queue_prices(costs._replace(growth=np.zeros_like(costs.growth)), other, knee)
-        ends.append(float((other * waits).sum()) / MINUTES_PER_HOUR)
-    return ends[0], ends[1]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +17,9 @@ from cordon.solvers.equilibrium.base import (
 from cordon.solvers.equilibrium.costs import LinkCosts, with_queues, with_tolls
 from cordon.solvers.equilibrium.msa import MsaSettings, MsaSolver
 from cordon.solvers.equilibrium.precise import PreciseSolver
-from cordon.solvers.judging.certainty import Certainty, certainty, total_wait_range
+from cordon.solvers.judging.certainty import Certainty, certainty
 from cordon.solvers.judging.crossing import least_crossings
+from cordon.solvers.judging.objectives import objective_range
 from cordon.solvers.judging.record import Record
 from cordon.solvers.judging.traffic import traffic_of
 from cordon.solvers.judging.verdict import Verdict
@@ -151,10 +151,10 @@ class Evaluator:
             return Verdict(design, self.cordon.cost(design), feasible=False)
         if refuted:
             return verdict
-        low, high = self._objective_range(verdict, states)
+        low, high = objective_range(self.problem, verdict, states)
         if verdict.feasible and self._too_rough(low, high):
             verdict, states, refuted = self._weigh(design, tight=True)
-            low, high = self._objective_range(verdict, states)
+            low, high = objective_range(self.problem, verdict, states)
         if verdict.feasible and (self.best is None or verdict.rank < self.best.rank):
             self._best = verdict, states, high  # in one step, which Ctrl-C cannot split
             self.record.found(verdict.rank[0])
@@ -192,17 +192,6 @@ class Evaluator:
 
     def _objective(self, design: Design, states: Sequence[Equilibrium]) -> float | None:
         return traffic_of(self.problem, design, [state.flow for state in states]).objective_value
-
-    def _objective_range(self, verdict: Verdict, states: list[Equilibrium]) -> tuple[float, float]:
-        """Where the design's exact objective lies, if it is feasible."""
-        if self.problem.objective.is_cost:
-            return verdict.cost, verdict.cost
-        if self.problem.objective.is_total_wait:
-            costs = with_queues(self.precise.roads, self.problem, verdict.design)
-            lows, highs = zip(*(total_wait_range(costs, state) for state in states), strict=True)
-            return fmean(lows), fmean(highs)
-        # A user's function is taken as computed, and is shown feasible designs only.
-        return (-math.inf, math.inf) if verdict.objective is None else (verdict.objective,) * 2
 
     def _too_rough(self, low: float, high: float) -> bool:
         """Whether a design that may be the best has an objective too inexact to prove."""

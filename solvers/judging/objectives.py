@@ -1,0 +1,47 @@
+"""Where a design's exact objective lies, given its computed equilibria."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+
+import numpy as np
+
+from cordon.models.data.problem import Problem
+from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.solvers.equilibrium.base import Equilibrium
+from cordon.solvers.equilibrium.costs import LinkCosts, queue_prices, road_costs, with_queues
+from cordon.solvers.judging.certainty import out_of_reach
+from cordon.solvers.judging.verdict import Verdict
+
+
+def objective_range(
+    problem: Problem, verdict: Verdict, states: Sequence[Equilibrium]
+) -> tuple[float, float]:
+    """The least and the most that it can be, if the design is feasible."""
+    if problem.objective.is_cost:
+        return verdict.cost, verdict.cost
+    if problem.objective.is_total_wait:
+        costs = with_queues(road_costs(problem.network), problem, verdict.design)
+        lows, highs = zip(*(total_wait_range(costs, state) for state in states), strict=True)
+        return fmean(lows), fmean(highs)
+    # A user's function is taken as computed, and is shown feasible designs only.
+    return (-math.inf, math.inf) if verdict.objective is None else (verdict.objective,) * 2
+
+
+def total_wait_range(costs: LinkCosts, state: Equilibrium) -> tuple[float, float]:
+    """Bounds on Σ inflow × wait at the exact equilibrium, if that meets the standards."""
+    inflow, knee = state.flow[costs.queue_link], costs.knee
+    if not np.isfinite([*inflow, state.safe_excess]).all():
+        return 0.0, np.inf
+    ends = []
+    for sign, end in ((-1, np.zeros_like(knee)), (1, knee)):
+        distance = 1e-8 * (inflow + 1e-3)
+        while True:
+            other = np.clip(inflow + sign * distance, 0.0, knee)
+            sure = out_of_reach(costs, state, other, knee) & (sign * (other - inflow) > 0)
+            if (found := sure | (other == end)).all():
+                break
+            distance = np.where(found, distance, 2 * distance)
+        waits = queue_prices(costs._replace(growth=np.zeros_like(costs.growth)), other, knee)
+        ends.append(float((other * waits).sum()) / MINUTES_PER_HOUR)
+    return ends[0], ends[1]
