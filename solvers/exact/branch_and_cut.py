@@ -24,8 +24,9 @@ from cordon.solvers.judging.evaluator import Evaluator
 from cordon.storage.proofs import ProofStore
 from cordon.support.crew import Crew, crew
 
-# In units of work, or in equilibria where that is more:
-PART_WORK, PART_EQUILIBRIA = 2e6, 50
+# In units of work, or in equilibria where that is more. Parts do not see one another's cuts, so
+# each must be long enough to make a good many.
+PART_WORK, PART_EQUILIBRIA = 2e6, 400
 SLICES = 20  # of a part's work, between which the chores are done
 MOST_PARTS = 128  # that wait or are being searched; more workers than this stand idle
 SECANT_DELAY = 0.15  # secants are made once the search has cost this share of what they will
