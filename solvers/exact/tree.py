@@ -23,6 +23,7 @@ from cordon.support.values import Design, Floats
 EFFORT_PER_WORK = 1500.0  # the node loop's multiplications in one unit of work
 BURST = 20_000.0  # units of work between two looks at the clock
 PRICE_ROUNDS = 100  # the credit, in rounds of an equilibrium, that lowers the price by a factor e
+LEAST_ROUNDS = 6  # that a node's cuts are charged: even the quickest take time to set up
 RECENT = 100
 CUT_SHARE = 0.6  # the work spent on cuts, for each unit spent on nodes and designs
 
@@ -85,7 +86,8 @@ class Tree:
             if event == nodes.WANTS_CUTS:
                 before = record.work
                 self._separate()
-                self._credit -= record.work - before
+                least = LEAST_ROUNDS * self.separator.solver.work_per_round
+                self._credit -= max(record.work - before, least)
             elif event == nodes.FULL:
                 self.start(self.boxes())
         self.stock()
@@ -127,7 +129,6 @@ class Tree:
             values[: VALUES * program.sites].reshape(VALUES, -1, program.links)
             for values in (self._scratch.totals, self._stack.certificate)
         )
-        self.evaluator.record.work += 1.0  # even a closure without routes must use up credit
         self.recent.append(totals[INFLOW].copy())
         for period, weight in enumerate(certificate[REVENUE, :, 0]):
             inflow, price = totals[INFLOW, period], totals[PRICE, period]
