@@ -32,9 +32,8 @@ def checked_gap(
     tails, origins = ([leave[n] for n in side] for side in (network.tails, demand.origins))
     heads, ends = ([arrive[n] for n in side] for side in (network.heads, demand.destinations))
     quickest = {(tails[k], heads[k]): time[k] for k in np.argsort(-time)}
-    matrix = csr_array(
-        (list(quickest.values()), tuple(zip(*quickest, strict=True))), (2 * size,) * 2
-    )
+    places = tuple(np.array(list(quickest), np.int32).T)  # SciPy 1.13 takes no wider indices
+    matrix = csr_array((list(quickest.values()), places), (2 * size,) * 2)
     sources, row = np.unique(origins, return_inverse=True)
     least = dijkstra(matrix, indices=sources)[row, ends]
 
