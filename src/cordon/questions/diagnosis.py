@@ -9,8 +9,6 @@ from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
-import numpy as np
-
 from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon
 from cordon.models.data.problem import Problem
@@ -98,7 +96,7 @@ def _looser_rules(problem: Problem, design: Design) -> tuple[Problem, list[str]]
     changes = [f"max_checkpoints of {', '.join(raised)}"] if raised else []
     rules: list[SideConstraint] = []
     for rule in problem.constraints:
-        if any(np.dot(row, design) > limit for row, limit in rule.rows(cordon)):
+        if not rule.holds(cordon, design):
             used = sum(v * design[cordon.position(k)] for k, v in rule.coefficients.items())
             over = rule.at_most is not None and used > rule.at_most
             amount = _rounded(used, 12, ROUND_CEILING if over else ROUND_FLOOR)
