@@ -1,6 +1,7 @@
 import pytest
 from cases import fault, paper
 from exports import solvers_of_files, value_of_file
+from families import family_problem
 
 import cordon
 from cordon import Cordon, Demand, Network, Problem
@@ -20,6 +21,7 @@ def values(path):
         (fault("export-false-infeasible"), "single-level", 7),
         (fault("crash-big-and-small-entry"), "single-level", 19),
         (fault("remedy-breaks-constraint"), "single-level", None),
+        (family_problem(1953), "single-level", 9),  # its flooded designs give very steep cuts
     ],
 )
 def test_every_solver_finds_the_right_value(tmp_path, suffix, problem, model, value):

@@ -25,6 +25,7 @@ from cordon.support.values import Design
 
 MOST_COUNTS = 5000  # over all links and periods; Pyomo takes long to build more
 LARGEST = 1e6  # with larger coefficients, solvers have given wrong optima
+LARGEST_CUT = 1e5  # with limits of 4e5, GLPK has called a feasible model infeasible
 SLOPPINESS = 1e-4  # ten times what any solver lets a row be broken by
 CHECK_SECONDS = 10.0
 
@@ -95,7 +96,7 @@ def check_counts(problem: Problem, counts: Iterable[range]) -> None:
 
 def is_tame(cut: Cut) -> bool:
     """Any cut may be left out. Those from designs that are far from feasible spoil the scale."""
-    return bool(max(abs(cut.limit), np.abs(cut.weights).max()) < LARGEST / 2)
+    return bool(max(abs(cut.limit), np.abs(cut.weights).max()) < LARGEST_CUT)
 
 
 def _state_total_wait(m: Model, design: Design, total_wait: float) -> None:
