@@ -145,3 +145,15 @@ def test_a_complete_frontier_skips_no_cheap_checkpoint_beside_a_dear_one():
     problem = cordon.Problem(cordon.Network([1, 3], [2, 4], 5, 1000), trips, cordon.Cordon(entries))
     points = cordon.frontier(problem.with_objective("total_wait", budget=2e7 + 7)).points
     assert [point.design for point in points[:5]] == [(count, 1) for count in range(3, 8)]
+
+
+@pytest.mark.parametrize("method", ["exact", "enumerate"])
+def test_a_total_wait_that_rounding_hides_is_bracketed_and_not_called_optimal(method):
+    """All trips take the one link, so the exact total wait is that of its queue."""
+    entry = cordon.EntryLink(1, service_rate=2, max_checkpoints=7)
+    roads, trips = cordon.Network([1], [2], 5000, 1e6, alpha=0), cordon.Demand.fixed({(1, 2): 200})
+    problem = cordon.Problem(roads, trips, cordon.Cordon([entry])).with_objective("total_wait")
+    result, exact = cordon.solve(problem, method), 200 * entry.queue(200, 7).wait / 60
+    assert (result.status, result.design) == ("feasible", (7,))
+    low, high = map(float, re.search(r"between (\S+) and (\S+)\.$", result.notes[-1]).groups())
+    assert low < exact < high < 1.01 * low

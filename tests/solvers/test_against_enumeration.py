@@ -40,7 +40,10 @@ def assert_same(truth, evaluator, ties):
         return
     tolerance = objective.tolerance(truth.objective)
     assert record.cost == pytest.approx(truth.objective, rel=0, abs=tolerance)
-    assert evaluator.best_at_most - record.lower_bound <= tolerance
+    if truth.status == "optimal":
+        assert evaluator.best_at_most - record.lower_bound <= tolerance
+    else:
+        assert record.lower_bound >= truth.lower_bound - tolerance
     assert max(step.lower_bound or 0 for step in record.history) <= truth.objective + tolerance / 10
     if ties and objective.is_cost:
         found = {verdict.design for verdict in ranges.contenders(evaluator)}
@@ -67,11 +70,19 @@ def assert_no_cut_removes(design, cuts, separator):
                 assert cut.weights @ totals[shape.total] + free <= cut.limit, (design, cut)
 
 
+def is_hidden_by_rounding(result):
+    """No method can fix a total wait that is so small a share of the travel time."""
+    solver = cordon.Evaluator(result.problem).periods[-1].precise
+    travel = solver.solve(with_queues(solver.roads, result.problem, result.design)).total_time / 60
+    return "so small a total wait" in result.notes[-1] and result.objective < 1e-4 * travel
+
+
 @functools.lru_cache(maxsize=1)
 def enumerated(seed, options):
     problem = with_options(family_problem(seed), seed) if options else family_problem(seed)
     truth = cordon.solve(problem, "enumerate")
-    assert truth.status in ("optimal", "infeasible")
+    if truth.status not in ("optimal", "infeasible"):
+        assert is_hidden_by_rounding(truth)
     return problem, truth
 
 

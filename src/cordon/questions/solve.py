@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from cordon.models.data.objective import WAIT_SHARE
 from cordon.models.data.problem import Problem
 from cordon.questions.diagnosis import explain_infeasibility
 from cordon.questions.evaluate import evaluate_design
@@ -115,13 +116,19 @@ def conclude(run: Run) -> Result:
 def _remarks(run: Run, status: Status) -> list[str]:
     evaluator, record, remarks = run.evaluator, run.evaluator.record, []
     problem, best = evaluator.problem, evaluator.best
-    doubt = record.cheapest_doubt
+    doubt, is_complete = record.cheapest_doubt, run.options.method in PROVING and not run.stopped
     if run.options.method in PROVING and doubt < math.inf and (not best or doubt <= best.rank[0]):
         which = f"of cost {doubt:g}" if problem.objective.is_cost else "that may be the best"
         remarks.append(
             f"A design {which} was rejected without proof: its wait is too near the "
             "limit to decide, or its equilibrium did not converge. The bound allows for it, "
             "and a list of optimal designs may lack it."
+        )
+    elif is_complete and status == "feasible" and problem.objective.is_total_wait:
+        remarks.append(
+            "The search is complete, but the equilibria cannot fix so small a total wait to "
+            f"{WAIT_SHARE:.2%} of itself. The least lies between {record.lower_bound:.6g} and "
+            f"{evaluator.best_at_most:.6g}."
         )
     customised = isinstance(evaluator, Customised)
     if isinstance(evaluator, Customised):
