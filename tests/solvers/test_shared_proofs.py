@@ -127,3 +127,26 @@ def test_a_killed_proof_resumes_and_an_edited_one_is_refused(run, tmp_path):
         "was changed after it was saved"
         in run("solve", scenario, "--out=out", "--time-limit=9").err
     )
+
+
+def test_a_lost_dask_worker_loses_no_job(tmp_path):
+    """Dask is told to give up at the first loss, so that the crew has to send the job again."""
+    import dask
+    from distributed import LocalCluster
+
+    def dies_once(number, check):
+        if number == 2 and not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return number * number
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 60}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster,
+        crew(dies_once, 1, cluster.scheduler_address) as helpers,
+    ):
+        for number in range(4):
+            helpers.submit(number)
+        assert [helpers.collect(lambda: None) for _ in range(4)] == [0, 1, 4, 9]
+    assert (tmp_path / "died").exists()

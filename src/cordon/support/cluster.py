@@ -43,6 +43,13 @@ def connected(address: str) -> Iterator[Any]:
         log.removeFilter(still_connected)
 
 
+def lost_its_workers(error: Exception) -> bool:
+    """Whether Dask gave up on a call because several workers died while they held it."""
+    from distributed import KilledWorker
+
+    return isinstance(error, KilledWorker)
+
+
 def on_cluster(
     function: Callable[..., Any], calls: Mapping[int, tuple[Any, ...]], address: str
 ) -> Generator[tuple[int, Future[Any]], None, None]:

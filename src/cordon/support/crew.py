@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from cordon.support.cluster import connected
+from cordon.support.cluster import connected, lost_its_workers
 from cordon.support.errors import RunError
 from cordon.support.values import assign_fields, whole_number
 
@@ -110,7 +110,7 @@ class Crew(Generic[Job, Outcome]):
             except BrokenExecutor:
                 pass
             except Exception as error:
-                if type(error).__name__ != "KilledWorker":  # Dask gave up after several tries
+                if not (self._scheduler and lost_its_workers(error)):
                     raise
             jobs = list(self.jobs)
             self.clear()
