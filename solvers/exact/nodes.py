@@ -14,7 +14,7 @@ from cordon.solvers.exact.basis import Basis, copy_basis, invert, new_basis, sta
 from cordon.solvers.exact.certificates import certify, narrow, sift
 from cordon.solvers.exact.pool import Pool
 from cordon.solvers.exact.program import Program
-from cordon.solvers.exact.simplex import GAVE_UP, SOLVED, Scratch, minimise
+from cordon.solvers.exact.simplex import GAVE_UP, REFUTED, SOLVED, SPOILT, Scratch, minimise
 from cordon.support.compiled import compiled
 from cordon.support.values import Floats, Ints
 
@@ -73,20 +73,25 @@ def explore(
         top = counters[DEPTH] - 1
         counters[NODES] += counters[VISITS] == 0
         counters[VISITS] += 1
+        before, was_warm = stack.end[top] - stack.start[top], stack.bases.age[top, 0] != COLD
         solved = _bound(program, pool, stack, work, top)
-        if stack.end[top] == stack.start[top]:
+        size = stack.end[top] - stack.start[top]
+        if not size:
             counters[DEPTH], counters[VISITS] = top, 0
             continue
+        if was_warm and stack.bases.age[top, 0] == COLD:  # the basis was spoilt
+            continue
         if (low == high).all():
+            if size < before:  # another LP is far cheaper than an equilibrium
+                continue
             counters[DEPTH], counters[VISITS] = top, 0
             return LEAF
         link, count = _branch(program, work.totals, low, high, solved)
         # Until every link is known to be open or closed, there are few cuts worth making.
         may_cut = solved and low[link] > 0 and counters[VISITS] <= MOST_VISITS
         asked = price.log - price.fall * work.effort[0]
-        if may_cut and min(math.log(_worth_of_cuts(program, work.totals)), price.most) >= asked:
+        if may_cut and min(math.log(worth_of_cuts(program, work.totals)), price.most) >= asked:
             return WANTS_CUTS
-        size = stack.end[top] - stack.start[top]
         if top + 1 == len(stack.start) or stack.end[top] + size > len(stack.stretches):
             return FULL
         _split(program, stack, top, link, count)
@@ -129,14 +134,15 @@ def _bound(program: Program, pool: Pool, stack: Stack, work: Scratch, top: int) 
         stretches = stretches[: sift(program, stretches, summed, limit, work.slope)]
         stretches = stretches[: narrow(program, stretches, stack.low, stack.high)]
         work.effort[0] += 40 * size + 4 * basis.inverse.size
-    if ending != SOLVED:
+    # Below an LP that gave up, the nodes go on from its basis. Afresh, they might all give up too.
+    if ending in (REFUTED, SPOILT):
         basis.age[0] = COLD
     stack.end[top] = stack.start[top] + len(stretches)
     return ending == SOLVED
 
 
 @compiled
-def _worth_of_cuts(program: Program, totals: Floats) -> float:
+def worth_of_cuts(program: Program, totals: Floats) -> float:
     """How much of the LP's slack in strong duality is owed to poor cuts, at least.
 
     With all cuts, ψ − φ + λ·p would not be negative. So only the amount by which the revenues

@@ -16,9 +16,9 @@ from cordon.solvers.exact.program import Program
 from cordon.support.compiled import compiled
 from cordon.support.values import Bools, Floats, Ints
 
-SOLVED, REFUTED, GAVE_UP = range(3)
+SOLVED, REFUTED, GAVE_UP, SPOILT = range(4)
 FEASIBLE, OPTIMAL, PIVOT = 1e-7, 1e-9, 1e-9  # tolerances
-PIVOTS_PER_EQUATION = 12
+PIVOTS_PER_EQUATION = 30
 CUTS_AT_ONCE = 3  # from one shelf
 
 
@@ -65,6 +65,9 @@ def minimise(program: Program, pool: Pool, basis: Basis, work: Scratch, columns:
     ending, source, sign = GAVE_UP, gap, -1.0
     for _ in range(PIVOTS_PER_EQUATION * size):
         position = _leaving(basis, work, sites, gap)
+        if not abs(work.solution[gap]) < np.inf:  # after a pivot on what was only rounding
+            ending = SPOILT
+            break
         if work.solution[gap] > FEASIBLE:
             ending = REFUTED
             break

@@ -87,6 +87,21 @@ def test_a_full_stack_loses_no_node(monkeypatch):
     assert len(cordon.solve(paper(max_wait=10), all_optimal=True).optimal_designs) == 68
 
 
+def test_a_spoilt_basis_is_started_afresh_and_not_handed_down(monkeypatch):
+    problem, explore, spoilt = paper(max_wait=2), tree.nodes.explore, []
+    sound = cordon.solve(problem, all_optimal=True)
+
+    def spoiling(program, pool, stack, *others):
+        spoilt.append((stack.bases.age[: stack.counters[tree.DEPTH]] > 0).any())
+        stack.bases.inverse[:] = math.nan
+        return explore(program, pool, stack, *others)
+
+    monkeypatch.setattr(tree.nodes, "explore", spoiling)
+    result = cordon.solve(problem, all_optimal=True)
+    assert (result.status, result.cost, any(spoilt)) == ("optimal", sound.cost, True)
+    assert result.nodes < 1.5 * sound.nodes
+
+
 def test_secant_cuts_bound_inflows_that_have_a_way_round():
     evaluator = cordon.Evaluator(paper(max_wait=2))
     separator = Separator(evaluator)
