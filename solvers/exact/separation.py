@@ -16,7 +16,7 @@ from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.values import Bools, Floats
 
 SEED_TOLLS = (1.0, 0.0, 0.5, 1.5, 3.0, 10.0)  # times the usual waits
-WALL_POWER = 8.0
+WALL_POWER = 2.0  # steeper walls take more rounds, and give cuts that serve fewer nodes
 HIGHEST_PRICE = 1e6  # minutes; a primal cut with more says little, and strains the LP
 # A cut is as good as exact if its excess is this share of what one checkpoint can deter.
 CUT_ACCURACY = 0.03
@@ -39,7 +39,8 @@ class Separator:
         self.rates = np.array([entry.service_rate for entry in evaluator.cordon])
         self.cuts = [] if cuts is None else cuts
         self.references: dict[int, float] = {}
-        self.excess = CUT_ACCURACY * MINUTES_PER_HOUR * float((self.rates * self.limits).min())
+        self.deterrence = float((self.rates * self.limits).min())  # μT, in vehicles
+        self.excess = CUT_ACCURACY * MINUTES_PER_HOUR * self.deterrence
         # Each kind of question has its own solver, because its answers resemble one another.
         self._solvers: dict[tuple[str, int], PreciseSolver] = {}
         self._refused: list[Bools] = []
@@ -81,17 +82,26 @@ class Separator:
         if least := least_crossings(self.evaluator.periods[period].precise, weights):
             self.cuts.append(crossing_cut(weights, least / MINUTES_PER_HOUR, period))
 
-    def at_prices(self, price: Floats, closed: Bools, period: int = 0) -> None:
-        """Solve for fixed prices, which gives the tightest dual cut at them."""
+    def at_prices(self, price: Floats, closed: Bools, period: int = 0, error: float = 0.0) -> None:
+        """Solve for fixed prices, which gives the tightest dual cut at them.
+
+        A cut that may fall short of that by an `error`, in vehicles, is quicker to make.
+        """
         tolls = np.where(closed, math.inf, np.clip(price, 0.0, HIGHEST_PRICE / 2))
-        self.solve(with_tolls(self.roads, self.links, tolls), "prices", period)
+        self.solve(with_tolls(self.roads, self.links, tolls), "prices", period, error)
 
     def at_inflows(
-        self, inflow: Floats, price: Floats, closed: Bools, kind: str = "inflows", period: int = 0
+        self,
+        inflow: Floats,
+        price: Floats,
+        closed: Bools,
+        kind: str = "inflows",
+        period: int = 0,
+        error: float = 0.0,
     ) -> None:
-        """Solve for prices that rise steeply through `price` at `inflow`, in veh/min.
+        """Solve for prices that rise through `price` at `inflow`, in veh/min.
 
-        That holds the flows near `inflow`, and so gives a nearly tightest primal cut there.
+        That draws the flows towards `inflow`, and so gives a strong primal cut there.
         """
         costs = with_tolls(self.roads, self.links[closed], math.inf)
         free = self.roads.growth[self.links] == 0
@@ -104,15 +114,19 @@ class Separator:
             column = getattr(costs, name).copy()
             column[self.links[free]] = values[free]
             costs = costs._replace(**{name: column})
-        self.solve(costs, kind, period)
+        self.solve(costs, kind, period, error)
 
-    def solve(self, costs: LinkCosts, kind: str, period: int) -> Equilibrium | None:
+    def solve(
+        self, costs: LinkCosts, kind: str, period: int, error: float = 0.0
+    ) -> Equilibrium | None:
         """None if the links that `costs` closes leave trips without a route."""
         if (kind, period) not in self._solvers:
             self._solvers[kind, period] = self.evaluator.new_solver(period)
         try:
-            solver = self._solvers[kind, period]
-            return self.evaluator.equilibrium(costs, solver=solver, enough=self.excess)
+            enough = max(self.excess, MINUTES_PER_HOUR * error)
+            return self.evaluator.equilibrium(
+                costs, solver=self._solvers[kind, period], enough=enough
+            )
         except NoRouteError:
             self.closures(np.isinf(costs.constant[self.links]))
             return None

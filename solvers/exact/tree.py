@@ -9,23 +9,27 @@ import numpy as np
 
 from cordon.models.curves import INFLOW, PRICE, REVENUE, VALUES
 from cordon.models.cuts import Cut
-from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.solvers.exact import nodes
 from cordon.solvers.exact.basis import new_basis
 from cordon.solvers.exact.certificates import narrow
 from cordon.solvers.exact.nodes import COLD, DEPTH, NODES, VISITS
 from cordon.solvers.exact.pool import Pool
 from cordon.solvers.exact.program import Program
-from cordon.solvers.exact.separation import CUT_ACCURACY, Separator
+from cordon.solvers.exact.separation import Separator
 from cordon.solvers.exact.simplex import new_scratch
 from cordon.support.values import Design, Floats
 
 EFFORT_PER_WORK = 1500.0  # the node loop's multiplications in one unit of work
 BURST = 20_000.0  # units of work between two looks at the clock
-PRICE_ROUNDS = 100  # the credit, in rounds of an equilibrium, that lowers the price by a factor e
+PRICE_ROUNDS = 50  # the credit, in rounds of an equilibrium, that lowers the price by a factor e
 LEAST_ROUNDS = 6  # that a node's cuts are charged: even the quickest take time to set up
 RECENT = 100
 CUT_SHARE = 0.6  # the work spent on cuts, for each unit spent on nodes and designs
+ROUGHNESS = 0.3  # the excess allowed in a node's cuts, as a share of the slack they may remove
+# Where a round of an equilibrium takes more work than this, the share would buy too few cuts. It
+# then grows with the root of that work, and so does their roughness, up to this factor.
+CHEAP_ROUND, MOST_DEARNESS = 1000.0, 5.0
+MOST_DEBT = 2.5  # times PRICE_ROUNDS: how far cuts may run ahead of their share
 
 
 class Box(NamedTuple):
@@ -47,6 +51,9 @@ class Tree:
         self._scratch = new_scratch(program, new_basis(program), pool)
         self._waiting: list[Box] = []
         self.recent: deque[Floats] = deque(maxlen=RECENT)  # inflows of the LP, by period
+        dearness = math.sqrt(separator.solver.work_per_round / CHEAP_ROUND)
+        self._dearness = min(max(dearness, 1.0), MOST_DEARNESS)
+        self._share = CUT_SHARE * self._dearness
         self._credit = 0.0  # the work that may go into cuts
 
     def boxes(self) -> list[Box]:
@@ -82,12 +89,9 @@ class Tree:
             record.work += float(effort[0]) / EFFORT_PER_WORK
             if event == nodes.LEAF:
                 self._judge()
-            self._credit += CUT_SHARE * (record.work - before)
+            self._credit += self._share * (record.work - before)
             if event == nodes.WANTS_CUTS:
-                before = record.work
-                self._separate()
-                least = LEAST_ROUNDS * self.separator.solver.work_per_round
-                self._credit -= max(record.work - before, least)
+                self._buy_cuts()
             elif event == nodes.FULL:
                 self.start(self.boxes())
         self.stock()
@@ -104,9 +108,9 @@ class Tree:
     def _price(self) -> nodes.CutPrice:
         """It falls as credit builds up, so cuts keep to their share and go where they do most."""
         scale = PRICE_ROUNDS * self.separator.solver.work_per_round
-        usual = math.log(self.separator.excess / MINUTES_PER_HOUR / CUT_ACCURACY)
-        fall = CUT_SHARE / EFFORT_PER_WORK / scale
-        return nodes.CutPrice(usual - self._credit / scale, fall, most=usual + 2.5)
+        usual = math.log(self.separator.deterrence)
+        fall = self._share / EFFORT_PER_WORK / scale
+        return nodes.CutPrice(usual - self._credit / scale, fall, most=usual + MOST_DEBT)
 
     def _start_next(self) -> bool:
         if not self._waiting:
@@ -122,7 +126,13 @@ class Tree:
         if not self.evaluator(design.tolist()).inflows and not design.all():
             self.separator.closures(design == 0)
 
-    def _separate(self) -> None:
+    def _buy_cuts(self) -> None:
+        record, separator = self.evaluator.record, self.separator
+        before, worth = record.work, nodes.worth_of_cuts(self.program, self._scratch.totals)
+        self._separate(ROUGHNESS * self._dearness * worth)
+        self._credit -= max(record.work - before, LEAST_ROUNDS * separator.solver.work_per_round)
+
+    def _separate(self, error: float) -> None:
         """Add cuts at the LP's solution."""
         program, closed = self.program, self._stack.high == 0
         totals, certificate = (
@@ -134,5 +144,5 @@ class Tree:
             inflow, price = totals[INFLOW, period], totals[PRICE, period]
             # The certificate reads Σ (λ − λ̄)(p − p̄) ≤ E, about some mean of the cuts' equilibria.
             mean_price = -certificate[INFLOW, period] / weight if weight else price
-            self.separator.at_prices(price, closed, period)
-            self.separator.at_inflows(inflow, mean_price, closed, period=period)
+            self.separator.at_prices(price, closed, period, error)
+            self.separator.at_inflows(inflow, mean_price, closed, period=period, error=error)
