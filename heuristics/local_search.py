@@ -9,6 +9,7 @@ For another objective than cost, it goes from the first feasible design to bette
 import heapq
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -23,13 +24,14 @@ TRIES_PER_LINK = 12  # designs judged without success before the search ends
 BRANCHES = 3  # links that may gain, and links that may give, in one move
 
 
-def local_search(evaluator: Evaluator) -> None:
+def local_search(evaluator: Evaluator, patience: float = math.inf) -> None:
+    """It gives up on a cheaper design after so much work as `patience`, if not before."""
     if (start := first_design(evaluator)) is None:
         return
     if evaluator.best is None and not _improve(evaluator, start):
         most = [entry.max_checkpoints for entry in evaluator.cordon]
         evaluator(nearest_design(evaluator.problem, most, record=evaluator.record) or most)
-    step = _improve if evaluator.problem.objective.is_cost else _descend
+    step = partial(_improve, patience=patience) if evaluator.problem.objective.is_cost else _descend
     while evaluator.best and step(evaluator, evaluator.best):
         pass
 
@@ -66,11 +68,11 @@ def first_design(evaluator: Evaluator) -> Verdict | None:
     return verdict
 
 
-def _improve(evaluator: Evaluator, start: Verdict) -> bool:
+def _improve(evaluator: Evaluator, start: Verdict, patience: float = math.inf) -> bool:
     """Look near `start` for a feasible design that costs less than the best so far."""
     ceiling = evaluator.cordon.steps(evaluator.best.design) if evaluator.best else math.inf
     waiting: list[tuple[float, Design]] = []
-    seen, verdict = {start.design}, start
+    seen, verdict, end = {start.design}, start, evaluator.record.work + patience
     for _ in range(TRIES_PER_LINK * len(start.design)):
         for rank, design in enumerate(_neighbours(evaluator, verdict, ceiling)):
             if design not in seen and not evaluator.problem.broken_rules(design):
@@ -78,7 +80,7 @@ def _improve(evaluator: Evaluator, start: Verdict) -> bool:
                 # The first removal is tried at once; the others wait until repairs look poor.
                 promise = rank * 1.0 if verdict.feasible else verdict.violation * (1 + rank / 4)
                 heapq.heappush(waiting, (promise, design))
-        if not waiting:
+        if not waiting or evaluator.record.work > end:
             break
         verdict = evaluator(heapq.heappop(waiting)[1])
         if verdict.feasible:

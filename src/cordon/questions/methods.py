@@ -31,6 +31,7 @@ from cordon.support.values import Design, assign_fields, number, whole_number
 
 Heuristic: TypeAlias = Callable[[Evaluator, np.random.Generator], Iterable[float] | None]
 PROVING = ("exact", "outer-approximation", "enumerate")
+FIRST_PATIENCE = 5e6  # units of work, some seconds: a proof goes on to improve its first design
 FORMULATED = ("exact", "outer-approximation", "fixed-point", "kkt")
 
 
@@ -136,7 +137,7 @@ class Run:
         return np.random.default_rng(self.options.seed)
 
     def first_design(self) -> Design | None:
-        local_search(self.evaluator)
+        local_search(self.evaluator, FIRST_PATIENCE)
         return self.evaluator.best.design if self.evaluator.best else None
 
 
