@@ -5,6 +5,7 @@ the order in which they were made. So the search is the same for any number of w
 """
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
@@ -13,7 +14,7 @@ import numpy as np
 from cordon.models.cuts import Cut
 from cordon.solvers.exact import resuming
 from cordon.solvers.exact.levels import Levels
-from cordon.solvers.exact.parts import Findings, Part, search_part
+from cordon.solvers.exact.parts import SHARED_CUTS, Findings, Part, search_part
 from cordon.solvers.exact.pool import Pool, new_pool
 from cordon.solvers.exact.program import read_program
 from cordon.solvers.exact.ranges import longest_waits, open_budget, useful_counts, useful_curves
@@ -24,9 +25,8 @@ from cordon.solvers.judging.evaluator import Evaluator
 from cordon.storage.proofs import ProofStore
 from cordon.support.crew import Crew, crew
 
-# In units of work, or in equilibria where that is more. Parts do not see one another's cuts, so
-# each must be long enough to make a good many.
-PART_WORK, PART_EQUILIBRIA = 2e6, 400
+# In units of work, or in equilibria where that is more. A part starts with cold equilibria.
+PART_WORK, PART_EQUILIBRIA = 2e6, 60
 SLICES = 20  # of a part's work, between which the chores are done
 MOST_PARTS = 128  # that wait or are being searched; more workers than this stand idle
 SECANT_DELAY = 0.15  # secants are made once the search has cost this share of what they will
@@ -70,7 +70,7 @@ def branch_and_cut(
                 search = search or _Search(
                     separator, levels, ties, cuts, helpers, iter(improver), store
                 )
-                search.level(*resumed or (levels.next(), [search.root]))
+                search.level(*resumed or search.next_level(), may_retreat=not resumed)
                 resumed = None
         if store:
             store.finish()
@@ -105,13 +105,23 @@ class _Search:
         self.equilibrium_work = self.record.work / max(self.record.evaluations, 1)
         self.part_work = max(PART_WORK, PART_EQUILIBRIA * self.equilibrium_work)
         self.tree_work = self.design_work = 0.0
-        self.secants: list[Cut] | None = None
+        self.secant_makers: list[Secants] = []  # one for each period
+        self.secants: list[Cut] = []
+        self.news: deque[Cut] = deque(maxlen=SHARED_CUTS)  # from the parts that came back last
+        # Levels that were given up, the lowest last. Up to each, only its boxes are still open.
+        self.unfinished: list[tuple[Fraction | float, list[Box]]] = [(math.inf, [self.root])]
 
-    def level(self, level: Fraction | float, boxes: list[Box]) -> None:
+    def next_level(self) -> tuple[Fraction | float, list[Box]]:
+        while self.levels.has_passed(self.unfinished[-1][0]):
+            self.unfinished.pop()
+        highest, boxes = self.unfinished[-1]
+        return min(self.levels.next(), highest), boxes
+
+    def level(self, level: Fraction | float, boxes: list[Box], may_retreat: bool) -> None:
         """Search the `boxes` up to `level`: here at first, and in parts if that takes long."""
         levels, tree, helpers, started = self.levels, self.tree, self.helpers, self.tree_work
         tree.start(boxes)
-        may_retreat, allowance = boxes == [self.root], self.part_work / SLICES / 2
+        allowance = self.part_work / SLICES / 2
         here, had_design = True, self.evaluator.best is not None
         while levels.is_open and (here or helpers.jobs):
             if self.evaluator.best and not had_design:  # from now on, lower levels come first
@@ -119,6 +129,7 @@ class _Search:
                 return
             spent = self.tree_work - started
             if here and may_retreat and levels.is_too_far(level, spent, allowance):
+                self.unfinished.append((level, tree.boxes()))
                 return
             if self.store:
                 left = [*tree.boxes(), *(box for part in helpers.jobs for box in part.boxes)]
@@ -143,7 +154,6 @@ class _Search:
         levels.passed(level, self.tree_work - started)
 
     def _submit(self, level: Fraction | float, boxes: list[Box], pool: Pool) -> None:
-        pool.add(self.secants or ())
         part = Part(
             problem=self.evaluator.problem,
             program=self.tree.program,
@@ -164,6 +174,9 @@ class _Search:
         self.record.absorb(found.record)
         for design in found.designs:
             self.evaluator(design)
+        found.pool.add(cut for cut in (*self.news, *self.secants) if not found.pool.holds(cut))
+        self.tree.pool.add(found.cuts)
+        self.news += found.cuts
         # The first box is the largest, and about as large as all the others together.
         split = int(len(self.helpers.jobs) + 1 < MOST_PARTS)
         for boxes in filter(None, (found.boxes[:split], found.boxes[split:])):
@@ -172,14 +185,16 @@ class _Search:
     def _add_secants(self) -> None:
         periods = len(self.evaluator.periods)
         work = periods * equilibria_needed(len(self.counts)) * self.equilibrium_work
-        if self.secants is not None or self.tree_work < SECANT_DELAY * work or 0 in self.root.low:
+        if self.tree_work < SECANT_DELAY * work or 0 in self.root.low:
             return
+        if not self.secant_makers:
+            longest = longest_waits(self.evaluator, self.counts)
+            self.secant_makers = [Secants(self.separator, longest, t) for t in range(periods)]
         self.tree.stock()
-        longest, recent = longest_waits(self.evaluator, self.counts), np.array(self.tree.recent)
-        for period in range(periods):
-            probes = recent[:, period] if len(recent) and SECANT_DELAY else None
-            Secants(self.separator, longest, period).add_cuts(probes)
-        self.secants = [cut for cut in self.separator.cuts if cut.kind == "crossing"]
+        recent = np.array(self.tree.recent)
+        for period, maker in enumerate(self.secant_makers):
+            maker.add_cuts(recent[:, period] if len(recent) and SECANT_DELAY else None)
+        self.secants += [cut for cut in self.separator.cuts if cut.kind == "crossing"]
 
     def _improve(self) -> None:
         """The search for a better design gets a share of the work, which falls as that grows."""

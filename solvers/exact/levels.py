@@ -14,6 +14,7 @@ from cordon.solvers.judging.evaluator import Evaluator
 AIMED_GROWTH = 2.0  # of the work from one level to the next
 OVERSHOOT = 8.0  # times the work of the last level
 TRIFLE = 3000.0  # units of work; a level that takes less says nothing about the next
+DEAR, DEAR_FACTOR = 1e6, 1.25  # after a level of so much work, the stride grows by this at most
 FIRST_STRIDE = 0.02  # of the total wait
 
 
@@ -44,6 +45,9 @@ class Levels:
             return self.bound < self.top + self._unit
         # A total wait moves by rounding when its design is solved again, as on resuming.
         return self.bound < self.top * (1 - 1e-6)
+
+    def has_passed(self, level: Fraction | float) -> bool:
+        return self.bound >= level + self._unit
 
     def floor(self) -> float:
         """No design below this needs searching again. The model understates a total wait."""
@@ -82,5 +86,6 @@ class Levels:
         )
         growth = work / max(self._work, TRIFLE)
         factor = math.log(AIMED_GROWTH) / math.log(max(growth, math.sqrt(AIMED_GROWTH)))
+        factor = min(factor, DEAR_FACTOR) if work > DEAR else factor
         self._stride = max(self._stride * max(factor, 0.25), float(self._least_stride))
         self._work, self._refused = work, math.inf

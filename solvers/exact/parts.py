@@ -6,6 +6,7 @@ The outcome depends on the part alone, and not on who searches it or when.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from cordon.models.cuts import Cut
 from cordon.models.data.problem import Problem
 from cordon.solvers.exact.pool import Pool
 from cordon.solvers.exact.program import Program
@@ -16,6 +17,8 @@ from cordon.solvers.judging.certainty import Certainty
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
 from cordon.support.values import Design
+
+SHARED_CUTS = 512  # more would push a part's own cuts out of its pool
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,14 @@ class Part:
 
 @dataclass(frozen=True)
 class Findings:
-    """`boxes` are still to be searched. `designs` were feasible, and of interest."""
+    """`boxes` are still to be searched. `designs` were feasible, and of interest.
+
+    `cuts` are the last that were made, for the other parts.
+    """
 
     boxes: list[Box]
     pool: Pool
+    cuts: list[Cut]
     designs: list[Design]
     record: Record
 
@@ -51,7 +58,8 @@ def search_part(part: Part, check: Callable[[], None] | None = None) -> Findings
     evaluator.sound_rejections = part.sound_rejections
     separator = Separator(evaluator)
     separator.references, evaluator.rough_excess = dict(part.references), separator.excess
-    tree = Tree(separator, part.program, part.pool.copy())
+    cuts: list[Cut] = []
+    tree = Tree(separator, part.program, part.pool.copy(), cuts)
     tree.start(part.boxes)
     ceiling, done = part.ceiling, False
     # A part that did not get past its first node would come back as it was, for ever.
@@ -60,4 +68,4 @@ def search_part(part: Part, check: Callable[[], None] | None = None) -> Findings
         if evaluator.best:
             ceiling = min(ceiling, float(cutoff(evaluator, part.ties)))
     designs = [verdict.design for verdict in contenders(evaluator)]
-    return Findings(tree.boxes(), tree.pool, designs, record)
+    return Findings(tree.boxes(), tree.pool, cuts[-SHARED_CUTS:], designs, record)

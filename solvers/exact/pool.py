@@ -26,9 +26,16 @@ class Pool(NamedTuple):
     sign: Floats  # and the coefficient there
     clock: Ints
 
+    def holds(self, cut: Cut) -> bool:
+        shelf = _shelf_of(cut)
+        alike = (cut.weights == self.weights[shelf].T).all(axis=1) & (
+            self.limits[shelf] == cut.limit
+        )
+        return bool(alike[: self.size[shelf]].any())
+
     def add(self, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
-            shelf = cut.period * len(KINDS) + KINDS[cut.kind]
+            shelf = _shelf_of(cut)
             if (place := self.size[shelf]) < self.limits.shape[1]:
                 self.size[shelf] += 1
             else:
@@ -38,6 +45,10 @@ class Pool(NamedTuple):
 
     def copy(self) -> "Pool":
         return deepcopy(self)
+
+
+def _shelf_of(cut: Cut) -> int:
+    return cut.period * len(KINDS) + KINDS[cut.kind]
 
 
 def new_pool(links: int, periods: int) -> Pool:

@@ -32,16 +32,20 @@ class Secants:
     def __init__(self, separator: Separator, longest: Floats, period: int) -> None:
         self._separator, self._longest, self._period = separator, longest, period
         self._known: dict[bytes, tuple[float, float, Floats]] = {}
+        self._shifts = [np.ones(len(longest), int), *np.eye(len(longest), dtype=int)]
 
     def add_cuts(self, recent: Floats | None) -> None:
-        """`recent` has inflows in veh/min of which a cut must be able to cut one off, if given."""
-        size = len(self._longest)
-        for shift in (np.ones(size, int), *np.eye(size, dtype=int)):
+        """`recent` has inflows in veh/min of which a cut must be able to cut one off, if given.
+
+        A shift that cannot is kept for the next call.
+        """
+        shifts, self._shifts = self._shifts, []
+        for shift in shifts:
             weights = shift * self._longest
-            if recent is None or (recent @ weights < self._at_most(shift)).any():
-                least = self._least(shift) / MINUTES_PER_HOUR
-                if least > 0:
-                    self._separator.cuts.append(crossing_cut(weights, least, self._period))
+            if recent is not None and not (recent @ weights < self._at_most(shift)).any():
+                self._shifts.append(shift)
+            elif (least := self._least(shift) / MINUTES_PER_HOUR) > 0:
+                self._separator.cuts.append(crossing_cut(weights, least, self._period))
 
     def _at_most(self, shift: Ints) -> float:
         """What the cut can be at best, by two corners."""
