@@ -1,7 +1,7 @@
 """Zones that the cordon cuts."""
 
 import pytest
-from files import loaded
+from files import loaded, write
 
 import cordon
 
@@ -72,3 +72,13 @@ def test_a_cordon_from_python_is_warned_of_and_saved_as_it_is(tmp_path):
     with pytest.warns(cordon.InputWarning, match="side without a checkpoint"):
         back = cordon.load(cordon.save_scenario(made, tmp_path / "saved"))
     assert back.fingerprint == made.fingerprint
+
+
+def test_a_zone_with_two_centroids_is_named_as_the_cause(tmp_path):
+    nodes = "node_id,zone_id,node_type\n1,1,\n2,2,centroid\n9,2,centroid\n"
+    scenario = write(tmp_path, GMNS | {"g/node.csv": nodes, "trips.csv": "o,d,trips\n1,2,5\n"}, "g")
+    with (
+        pytest.warns(cordon.InputWarning, match=r"zone 2 has several centroids \(2, 9\)"),
+        pytest.raises(cordon.InputError, match="no route"),
+    ):
+        cordon.load(scenario, {"cordon.inside": [2]})

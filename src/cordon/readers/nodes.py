@@ -11,9 +11,9 @@ from cordon.readers.geojson import read_geojson
 from cordon.readers.roads import Nodes
 from cordon.readers.sheets import Row, Source, read_sheets
 from cordon.readers.table import Table, find_table, missing_columns, plain_name
-from cordon.readers.text import parse_id
+from cordon.readers.text import parse_id, warn
 from cordon.readers.tntp import is_tntp, read_tntp_nodes
-from cordon.support.errors import InputError
+from cordon.support.errors import InputError, listing
 from cordon.support.limits import MAX_NODES
 
 COLUMNS = {
@@ -60,7 +60,13 @@ def read_node_table(source: Source, gmns: bool = False) -> Nodes:
         if gmns and table.text(row, "zone") and (zone := table.id(row, "zone")) != 0:
             nodes.zones.setdefault(zone, []).append(node)
     for zone, members in nodes.zones.items():
-        nodes.zones[zone] = [node for node in members if node in nodes.centroids] or members
+        centroids = [node for node in members if node in nodes.centroids]
+        nodes.zones[zone] = centroids or members
+        if len(centroids) > 1:
+            warn(
+                f"{source.path}: zone {zone} has several centroids ({listing(centroids)}), so its "
+                "trips will have no route. Keep one, and give it the connectors of the others."
+            )
     return nodes
 
 
