@@ -64,6 +64,19 @@ def test_a_lost_worker_loses_no_job(tmp_path):
     assert (tmp_path / "died").exists()
 
 
+def test_workers_that_are_stopped_leave_no_warning():
+    program = """
+from cordon.support.crew import crew
+def work(job, check):
+    import pyomo.environ
+with crew(work, 2, None) as helpers:
+    helpers.submit(0)
+    helpers.collect(lambda: None)
+"""
+    ran = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (ran.returncode, ran.stderr) == (0, "")
+
+
 def test_work_that_kills_every_worker_ends_with_a_message(monkeypatch):
     monkeypatch.setattr("cordon.support.crew.MOST_LOSSES", 2)
     with crew(lambda job, check: os._exit(1), 2, None) as helpers:

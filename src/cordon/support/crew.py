@@ -1,5 +1,6 @@
 """Calls that are made here, in local processes or on a cluster, and collected in order."""
 
+import importlib
 import os
 import signal
 from collections import deque
@@ -42,8 +43,20 @@ def local_processes(count: int) -> Any:
     """An executor whose workers leave Ctrl-C to their parent."""
     import loky
 
-    ignore = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
-    return loky.ProcessPoolExecutor(count, timeout=IDLE_SECONDS, **ignore)
+    return loky.ProcessPoolExecutor(count, timeout=IDLE_SECONDS, initializer=_start_worker)
+
+
+def _start_worker() -> None:
+    import multiprocessing
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Pyomo makes a lock on import. Unless that is made as if for forking, which leaves it no name,
+    # Python warns of a leaked semaphore for each worker that is stopped.
+    if "fork" in multiprocessing.get_all_start_methods():
+        usual = multiprocessing.get_start_method()
+        multiprocessing.set_start_method("fork", force=True)
+        importlib.import_module("pyomo.common.dependencies")
+        multiprocessing.set_start_method(usual, force=True)
 
 
 class Crew(Generic[Job, Outcome]):
