@@ -1,4 +1,4 @@
-"""The bilevel problem as one mixed-integer linear program. docs/mathematics.md derives it.
+"""The bilevel problem as one mixed-integer linear program. docs/proof.md derives it.
 
 Every feasible design is a solution, whatever the cuts, so the optimal value is a lower bound. Cuts
 raise it towards the optimum. A *site* is an entry link or, with periods, a link in one period.
