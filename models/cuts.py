@@ -15,6 +15,7 @@ from cordon.support.values import Bools, Floats
 # Each cut is loosened by this share of its terms, far more than rounding and solvers can err by.
 MARGIN = 1e-9
 TINY = 1e-7
+FLOW_ROUNDING = 1e-12
 
 
 class Shape(NamedTuple):
@@ -53,7 +54,8 @@ def primal_cut(objective: float, inflow: Floats, price: Floats, excess: float, p
 def dual_cut(objective: float, inflow: Floats, price: Floats, rounding: float, period: int) -> Cut:
     """φ ≤ Z^k + p·λ^k: at a design's own prices p, its equilibrium beats the flow k."""
     size = abs(objective) + float(price @ inflow)
-    return _cut("dual", inflow, objective + rounding, size, period)
+    # A design's prices can be far higher, and magnify the rounding in λ^k beyond the margin.
+    return _cut("dual", (1 + FLOW_ROUNDING) * inflow, objective + rounding, size, period)
 
 
 def crossing_cut(weights: Floats, least: float, period: int) -> Cut:

@@ -8,6 +8,7 @@ import functools
 import itertools
 import math
 import os
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -21,6 +22,7 @@ from cordon.models.cuts import SHAPES
 from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.exact import branch_and_cut, ranges, tree
 from cordon.solvers.exact.outer_approximation import outer_approximation
+from cordon.solvers.exact.separation import Separator
 from cordon.solvers.milp import SolverError
 
 
@@ -74,7 +76,7 @@ def is_hidden_by_rounding(result):
     """No method can fix a total wait that is so small a share of the travel time."""
     solver = cordon.Evaluator(result.problem).periods[-1].precise
     travel = solver.solve(with_queues(solver.roads, result.problem, result.design)).total_time / 60
-    return "so small a total wait" in result.notes[-1] and result.objective < 1e-4 * travel
+    return "cannot fix the total wait" in result.notes[-1] and result.objective < 1e-4 * travel
 
 
 @functools.lru_cache(maxsize=1)
@@ -147,3 +149,14 @@ def test_exact(seed, options, monkeypatch):
     for index in np.random.default_rng(seed).permutation(len(designs))[: 60 if cuts else 0]:
         if evaluator(designs[index]).feasible:
             assert_no_cut_removes(designs[index], cuts, separator)
+
+
+def test_a_dual_cut_holds_at_a_price_of_centuries():
+    """With the main roads closed, all traffic takes a lane, at a delay of 1e10 min."""
+    evaluator = cordon.Evaluator(with_options(family_problem(97), 97))
+    separator = Separator(evaluator)
+    for price in np.geomspace(1e-3, 1e5, 30):
+        separator.at_prices(np.full(3, price), np.array([True, False, True]))
+    trips = sum(map(Fraction, evaluator.problem.demand.trips))
+    inflows = [-60 * Fraction(cut.weights[1]) for cut in separator.cuts if cut.kind == "dual"]
+    assert trips <= min(inflows) < 1.000001 * trips

@@ -126,9 +126,9 @@ def _remarks(run: Run, status: Status) -> list[str]:
         )
     elif is_complete and status == "feasible" and problem.objective.is_total_wait:
         remarks.append(
-            "The search is complete, but the equilibria cannot fix so small a total wait to "
-            f"{WAIT_SHARE:.2%} of itself. The least lies between {record.lower_bound:.6g} and "
-            f"{evaluator.best_at_most:.6g}."
+            "The search is complete, but beside all the travel time of this network the equilibria "
+            f"cannot fix the total wait to {WAIT_SHARE:.2%} of itself. The least lies between "
+            f"{record.lower_bound:.8g} and {evaluator.best_at_most:.8g}."
         )
     customised = isinstance(evaluator, Customised)
     if isinstance(evaluator, Customised):
