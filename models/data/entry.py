@@ -20,7 +20,7 @@ from cordon.support.limits import MAX_CHECKPOINTS, check_size
 from cordon.support.values import Id, assign_fields, number, whole_number
 
 ALWAYS_SHOWN = 6  # fields; saved runs are found by a hash of the repr, so later ones show if set
-ENDLESS_WAIT = 1e6  # minutes
+SLIGHT_WAIT, ENDLESS_WAIT = 1e-9, 1e6  # minutes
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,7 +121,7 @@ class EntryLink:
     def usual_wait(self) -> float:
         """About what a cheap design makes drivers wait. It only steers a search."""
         middling = self.longest_wait(max((self.min_checkpoints + self.max_checkpoints) // 2, 1))
-        return min(middling, self.max_wait or math.inf)
+        return min(max(middling, SLIGHT_WAIT), self.max_wait or math.inf)
 
     def least_checkpoints(self, inflow: float) -> int:
         """The fewest that serve `inflow` to every standard; none for no inflow."""
