@@ -8,6 +8,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
@@ -108,6 +109,7 @@ class _Search:
         self.secant_makers: list[Secants] = []  # one for each period
         self.secants: list[Cut] = []
         self.news: deque[Cut] = deque(maxlen=SHARED_CUTS)  # from the parts that came back last
+        self.cuts_told = 0
         # Levels that were given up, the lowest last. Up to each, only its boxes are still open.
         self.unfinished: list[tuple[Fraction | float, list[Box]]] = [(math.inf, [self.root])]
 
@@ -166,17 +168,21 @@ class _Search:
             ceiling=float(min(level, self.levels.top)),
             boxes=boxes,
             pool=pool,
+            cuts_told=self.cuts_told,
         )
         self.helpers.submit(part)
 
     def _collect(self, level: Fraction | float) -> None:
+        missed = self.cuts_told - self.helpers.jobs[0].cuts_told
         found = self.helpers.collect(self.record.check)
         self.record.absorb(found.record)
         for design in found.designs:
             self.evaluator(design)
-        found.pool.add(cut for cut in (*self.news, *self.secants) if not found.pool.holds(cut))
+        found.pool.add(islice(self.news, max(len(self.news) - missed, 0), None))
+        found.pool.add(cut for cut in self.secants if not found.pool.holds(cut))
         self.tree.pool.add(found.cuts)
         self.news += found.cuts
+        self.cuts_told += len(found.cuts)
         # The first box is the largest, and about as large as all the others together.
         split = int(len(self.helpers.jobs) + 1 < MOST_PARTS)
         for boxes in filter(None, (found.boxes[:split], found.boxes[split:])):

@@ -23,7 +23,10 @@ SHARED_CUTS = 512  # more would push a part's own cuts out of its pool
 
 @dataclass(frozen=True)
 class Part:
-    """The designs in `boxes` whose objective lies from `floor` to `ceiling`."""
+    """The designs in `boxes` whose objective lies from `floor` to `ceiling`.
+
+    `cuts_told` is how many cuts had come back from other parts when this one was made.
+    """
 
     problem: Problem
     program: Program
@@ -36,6 +39,7 @@ class Part:
     ceiling: float
     boxes: Sequence[Box]
     pool: Pool
+    cuts_told: int
 
 
 @dataclass(frozen=True)

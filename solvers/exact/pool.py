@@ -41,6 +41,7 @@ class Pool(NamedTuple):
             else:
                 place = self.used[shelf].argmin()
             self.weights[shelf, :, place], self.limits[shelf, place] = cut.weights, cut.limit
+            self.clock[0] += 1
             self.used[shelf, place] = self.clock[0]
 
     def copy(self) -> "Pool":

@@ -11,9 +11,10 @@ from families import family_problem, with_options
 
 import cordon
 from cordon.models.curves import COUNT
+from cordon.models.cuts import crossing_cut
 from cordon.models.single_level import single_level_model
 from cordon.solvers.exact import basis, branch_and_cut, certificates, simplex, tree
-from cordon.solvers.exact.pool import new_pool
+from cordon.solvers.exact.pool import ROOM, new_pool
 from cordon.solvers.exact.program import read_program
 from cordon.solvers.exact.ranges import useful_curves
 from cordon.solvers.exact.secants import Secants
@@ -100,6 +101,25 @@ def test_a_spoilt_basis_is_started_afresh_and_not_handed_down(monkeypatch):
     result = cordon.solve(problem, all_optimal=True)
     assert (result.status, result.cost, any(spoilt)) == ("optimal", sound.cost, True)
     assert result.nodes < 1.5 * sound.nodes
+
+
+def test_a_full_pool_keeps_the_newest_cuts():
+    pool = new_pool(links=2, periods=1)
+    cuts = [crossing_cut(np.ones(2), least, period=0) for least in range(1, 2 * ROOM + 1)]
+    pool.add(cuts)
+    assert [pool.holds(cut) for cut in cuts] == [False] * ROOM + [True] * ROOM
+
+
+def test_a_usual_wait_that_underflows_still_gives_a_proof():
+    roads, trips = cordon.Network([1, 1], [2, 2], [10, 12], 500), cordon.Demand.fixed({(1, 2): 900})
+    few, many = (
+        cordon.Problem(
+            roads, trips, cordon.Cordon.on_links([1, 2], max_load=0.3, max_checkpoints=n)
+        )
+        for n in (25, 3000)
+    )
+    result = cordon.solve(many, all_optimal=True)
+    assert (result.status, result.cost) == ("optimal", cordon.solve(few, "enumerate").cost)
 
 
 def test_secant_cuts_bound_inflows_that_have_a_way_round():
