@@ -9,7 +9,7 @@ For another objective than cost, it goes from the first feasible design to bette
 import heapq
 import math
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -57,8 +57,10 @@ def first_design(evaluator: Evaluator) -> Verdict | None:
     tolls = np.array([entry.usual_wait for entry in cordon])
     inflows = evaluator.inflows(tolls, gap=1e-6).max(axis=0)
     wanted, verdict = cordon.least_counts(inflows.tolist()), None
+    # Under side constraints each is an integer program, and the rounds soon repeat themselves.
+    nearest = cache(partial(nearest_design, problem, record=evaluator.record))
     for _ in range(STAFFING_ROUNDS):
-        if (design := nearest_design(problem, wanted, record=evaluator.record)) is None:
+        if (design := nearest(tuple(wanted))) is None:
             return None
         verdict = evaluator(design)
         if verdict.feasible:

@@ -2,6 +2,8 @@ import pytest
 from cases import TABLE_3, paper, random_problem
 
 import cordon
+from cordon.heuristics.local_search import first_design
+from cordon.solvers import rounding
 
 SMALL = cordon.GaSettings(population=20, generations=8)
 
@@ -52,3 +54,12 @@ def test_annealing_follows_its_seed_and_finds_the_optimum():
     assert (first.design, first.evaluations) == (again.design, again.evaluations)
     assert first.evaluations != other.evaluations
     assert (first.status, first.cost, other.cost) == ("feasible", 25, 25)
+
+
+def test_the_first_design_solves_no_integer_program_twice(monkeypatch):
+    asked, program = [], rounding.nearest_design_program
+    monkeypatch.setattr(
+        rounding, "nearest_design_program", lambda *given: asked.append(given[1]) or program(*given)
+    )
+    assert not first_design(cordon.Evaluator(paper().with_objective("cost", budget=12))).feasible
+    assert 0 < len(asked) == len(set(asked))
