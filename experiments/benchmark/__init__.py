@@ -56,7 +56,7 @@ def run_benchmark(
         "designs": ("The method exact", proofs.designs(load, time_limit)),
         "variants": ("Standards, periods and total wait", proofs.variants(load, time_limit)),
         "workers": ("Two workers against one", proofs.workers(load)),
-        "baseline": ("This release against another", proofs.baseline(load)),
+        "baseline": ("This release against another", proofs.baseline(load, time_limit)),
         "kkt": ("The textbook's model against exact", textbook.against_exact(load, time_limit)),
     }
     for name in set(names) - parts.keys():

@@ -6,7 +6,6 @@ import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 from cordon.display.tables import Row
@@ -68,30 +67,40 @@ def workers(load: Load) -> Iterator[Row]:
     }
 
 
-def baseline(load: Load) -> Iterator[Row]:
-    """Against another release, if CORDON_BASELINE names the Python in which that is installed."""
-    for name in SMALL if (python := os.environ.get("CORDON_BASELINE")) else ():
-        ours, theirs = _solved(load(name, {}), Options(), 1), _by_other_release(str(python), name)
+def baseline(load: Load, time_limit: float | None) -> Iterator[Row]:
+    """Against another release, if CORDON_BASELINE names the Python in which that is installed.
+
+    This release proves the small cordons. On the large ones it stops at the other's final gap.
+    """
+    large = [name for name, keys, *_ in LARGE if not keys]
+    for name in (*SMALL, *large) if (python := os.environ.get("CORDON_BASELINE")) else ():
+        limit = time_limit if name in large and time_limit else BASELINE_SECONDS
+        theirs = _by_other_release(str(python), name, limit)
+        gap = theirs["gap"] * (1 + 1e-9) if name in large else 0.0
+        ours = _solved(load(name, {}), Options(gap=gap), 2 if name in large else 1)
         yield {
             "scenario": name,
-            "seconds": ours.seconds,
-            "baseline_seconds": rounded(theirs["seconds"]),
-            "baseline_status": theirs["status"],
+            "cost": ours.cost,
+            "lower_bound": ours.lower_bound,
+            "seconds": rounded(ours.seconds),
+            "baseline_cost": theirs["cost"],
             "baseline_bound": theirs["lower_bound"],
+            "baseline_seconds": rounded(theirs["seconds"]),
             "times_faster": rounded(theirs["seconds"] / ours.seconds),
         }
 
 
-def _by_other_release(python: str, name: str) -> dict[str, Any]:
-    """It may not know the scenario by name, so it is given this release's file."""
-    public = Path(str(files("cordon.examples.public") / f"{name}.toml"))
-    command = [python, "-m", "cordon", "solve", str(public) if public.exists() else name, "--json"]
+def _by_other_release(python: str, name: str, time_limit: float) -> dict[str, Any]:
+    """If it does not know the scenario by name, it is given this release's file."""
     with tempfile.TemporaryDirectory() as elsewhere:
-        limit = f"--time-limit={BASELINE_SECONDS}"
-        ran = subprocess.run([*command, limit], capture_output=True, cwd=elsewhere, text=True)
-    if ran.returncode:
-        raise RunError(f"The baseline failed on {name}: {ran.stderr.strip()}")
-    return dict(json.loads(ran.stdout))
+        for scenario in (name, str(files("cordon.examples.public") / f"{name}.toml")):
+            command = [python, "-m", "cordon", "solve", scenario, f"--time-limit={time_limit}"]
+            ran = subprocess.run(
+                [*command, "--json"], capture_output=True, cwd=elsewhere, text=True
+            )
+            if ran.stdout:
+                return dict(json.loads(ran.stdout))
+    raise RunError(f"The baseline failed on {name}: {ran.stderr.strip()}")
 
 
 def _solved(problem: Problem, options: Options, workers: int) -> Result:
