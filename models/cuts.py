@@ -16,6 +16,7 @@ from cordon.support.values import Bools, Floats
 MARGIN = 1e-9
 TINY = 1e-7
 FLOW_ROUNDING = 1e-12
+TAME = 5e5
 
 
 class Shape(NamedTuple):
@@ -43,6 +44,11 @@ class Cut:
     weights: Floats  # by entry link; none is positive
     limit: float
     period: int = 0
+
+    @property
+    def is_tame(self) -> bool:
+        """Whether a MILP can take it. Cuts from designs far from feasible spoil the scale."""
+        return bool(max(abs(self.limit), np.abs(self.weights).max()) < TAME)
 
 
 def primal_cut(objective: float, inflow: Floats, price: Floats, excess: float, period: int) -> Cut:

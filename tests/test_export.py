@@ -21,7 +21,8 @@ def values(path):
         (fault("export-false-infeasible"), "single-level", 7),
         (fault("crash-big-and-small-entry"), "single-level", 19),
         (fault("remedy-breaks-constraint"), "single-level", None),
-        (family_problem(1953), "single-level", 9),  # its flooded designs give very steep cuts
+        (family_problem(1953), "single-level", 9),  # revenues from 1e-3 to 5e3
+        (family_problem(2161), "single-level", 6),
     ],
 )
 def test_every_solver_finds_the_right_value(tmp_path, suffix, problem, model, value):
@@ -49,3 +50,12 @@ def test_a_model_that_solvers_would_get_wrong_is_refused_with_the_cause(tmp_path
         cordon.export(closable, tmp_path / "model.lp")
     assert not list(tmp_path.iterdir())
     assert cordon.solve(closable).cost == 17
+
+
+def test_an_export_needs_no_cut_that_was_too_steep_for_it(tmp_path, monkeypatch):
+    """Nor does it need the time to check itself, and to exclude what it then finds."""
+    monkeypatch.setattr("cordon.models.cuts.TAME", 100.0)
+    monkeypatch.setattr("cordon.questions.export.CHECK_SECONDS", 1e-9)
+    problem = paper(0.8, service_rate=4, max_checkpoints=5)
+    cordon.export(problem, path := tmp_path / "model.lp")
+    assert value_of_file("highs", path) == pytest.approx(cordon.solve(problem, "enumerate").cost)

@@ -44,14 +44,17 @@ def branch_and_cut(
     workers: int = 1,
     scheduler: str | None = None,
     store: ProofStore | None = None,
+    tame: bool = False,
 ) -> None:
     """Prove the optimum. With `ties`, judge every design that may tie with it.
 
     `first_design` may be a search for one, whose equilibria then give cuts too.
     Given a list `cuts`, the search stays in this process, and appends all the cuts that it uses.
+    With `tame` it uses only cuts that a MILP can take, so that one can repeat the proof.
     Each step of `improver` may show the evaluator a better design.
     """
     separator = Separator(evaluator)
+    separator.only_tame = tame
     record, levels, resumed = evaluator.record, Levels(evaluator, ties), None
     if store and (saved := store.get()):
         resumed = resuming.restore(saved[0], evaluator, levels)

@@ -99,11 +99,12 @@ class Tree:
 
     def stock(self) -> None:
         """Shelve the separator's new cuts."""
-        cuts = self.separator.cuts
+        separator = self.separator
+        cuts = [cut for cut in separator.cuts if not separator.only_tame or cut.is_tame]
         self.pool.add(cuts)
         if self._kept is not None:
             self._kept += cuts
-        cuts.clear()
+        separator.cuts.clear()
 
     def _price(self) -> nodes.CutPrice:
         """It falls as credit builds up, so cuts keep to their share and go where they do most."""

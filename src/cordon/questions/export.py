@@ -1,6 +1,7 @@
 """A problem's Pyomo models, filled in and ready to read, change or export."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from cordon.models.core import Model, design_of, exclude
+from cordon.models.curves import Curves
 from cordon.models.cuts import Cut
 from cordon.models.data.problem import Problem
 from cordon.models.single_level import single_level_model
@@ -25,7 +27,7 @@ from cordon.support.values import Design
 
 MOST_COUNTS = 5000  # over all links and periods; Pyomo takes long to build more
 LARGEST = 1e6  # with larger coefficients, solvers have given wrong optima
-LARGEST_CUT = 1e5  # with limits of 4e5, GLPK has called a feasible model infeasible
+SPECK = 1e-6  # of the largest revenue: what solvers' tolerance on a weight blurs anyway
 SLOPPINESS = 1e-4  # ten times what any solver lets a row be broken by
 CHECK_SECONDS = 10.0
 
@@ -62,7 +64,7 @@ def proof_model(
         if (verdict.cost < doubt if is_cost else result.status == "optimal")
         and not (verdict.feasible if is_cost else verdict.design == result.design)
     ]
-    curves = useful_curves(Evaluator(problem), budget, ties=False)
+    curves = _without_specks(useful_curves(Evaluator(problem), budget, ties=False))
     model = single_level_model(problem, curves, cuts, beaten, by_link=by_link)
     if not is_cost and result.design and result.objective is not None:
         _state_total_wait(model, result.design, result.objective)
@@ -84,7 +86,7 @@ def search_for_cuts(
     crossing = Separator(Evaluator(problem))
     for period in range(len(problem.demands)):
         crossing.crossing(np.ones(len(run.evaluator.cordon)), period)
-    return run.evaluator, result, [cut for cut in [*crossing.cuts, *run.cuts] if is_tame(cut)]
+    return run.evaluator, result, [cut for cut in [*crossing.cuts, *run.cuts] if cut.is_tame]
 
 
 def check_counts(problem: Problem, counts: Iterable[range]) -> None:
@@ -94,9 +96,14 @@ def check_counts(problem: Problem, counts: Iterable[range]) -> None:
         )
 
 
-def is_tame(cut: Cut) -> bool:
-    """Any cut may be left out. Those from designs that are far from feasible spoil the scale."""
-    return bool(max(abs(cut.limit), np.abs(cut.weights).max()) < LARGEST_CUT)
+def _without_specks(curves: Curves) -> Curves:
+    """Round revenues down that a solver could not tell from 0 beside the largest.
+
+    They distort GLPK's scaling so far that it has called feasible models infeasible.
+    """
+    revenue, speck = curves.revenue, SPECK * np.abs(curves.revenue).max()
+    rounded = np.where(revenue < 0, -speck, 0.0)
+    return replace(curves, revenue=np.where(np.abs(revenue) < speck, rounded, revenue))
 
 
 def _state_total_wait(m: Model, design: Design, total_wait: float) -> None:

@@ -156,6 +156,7 @@ def _exact(run: Run) -> None:
         workers=workers.count or 1,
         scheduler=workers.scheduler,
         store=store,
+        tame=run.cuts is not None,
     )
 
 
