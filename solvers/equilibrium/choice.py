@@ -45,14 +45,23 @@ def marginal_costs(pairs: Pairs, routes: Routes, trips: Floats, time: Floats) ->
 
 @compiled
 def log_change(
-    pairs: Pairs, routes: Routes, trips: Floats, marginal: Floats, slope: Floats, accuracy: float
+    pairs: Pairs,
+    routes: Routes,
+    trips: Floats,
+    marginal: Floats,
+    slope: Floats,
+    accuracy: float,
+    rerouting: bool,
 ) -> Floats:
     """Newton's change in ln q, given each pair's `marginal` cost, centred by origin.
 
-    `accuracy` is the factor by which the residual should fall.
+    `accuracy` is the factor by which the residual should fall. Without `rerouting`, no swap is
+    free to move.
     """
     swaps = find_swaps(routes, len(trips), len(slope))[0]
     free, give = _free_swaps(swaps, slope)
+    if not rerouting:
+        free, give = free[:0], give[:0]
     size, theta = len(trips), pairs.theta
     result, pair_residual, pair_direction = np.zeros(size), -marginal, np.zeros(size)
     swap_residual, swap_direction = np.zeros(len(free)), np.zeros(len(free))

@@ -37,6 +37,9 @@ DESERTED, REVIVED = 1e-2, 1e-4  # of the trips that a pair would have by (14)
 CHOICE_LEAD = 3.0  # destinations wait until their error is this many times that of the routes
 # Of a step in destinations. Behind steep queues a small residual can hide a large error.
 CHOICE_ACCURACY, CAREFUL_ACCURACY = 0.05, 1e-6
+# A route that is about to empty makes the roads look softer than they are, and the steps zigzag.
+# After so many rounds without progress, every other step takes the routes as fixed.
+STUCK_ROUNDS = 4
 
 
 class PreciseSolver(EquilibriumSolver):
@@ -106,7 +109,8 @@ class PreciseSolver(EquilibriumSolver):
             self._balance(costs, target, careful and reached < CAREFUL_GAP)
             worthwhile = 0.0 if stalled else max(target, CHOICE_LEAD * route_excess)
             if self.pairs.theta and reached * scale - route_excess > worthwhile:
-                self._choose_destinations(costs, target, careful)
+                rerouting = stalled < STUCK_ROUNDS or stalled % 2 == 1
+                self._choose_destinations(costs, target, careful, rerouting)
 
     def _load(self, costs: LinkCosts) -> None:
         load_links(self._routes, self._ones, self._flow)
@@ -150,11 +154,13 @@ class PreciseSolver(EquilibriumSolver):
             self._trips = trips
             self._load(costs)
 
-    def _choose_destinations(self, costs: LinkCosts, target: float, careful: bool) -> None:
+    def _choose_destinations(
+        self, costs: LinkCosts, target: float, careful: bool, rerouting: bool
+    ) -> None:
         """One damped Newton step on the trip table, with the routes balanced again after it."""
         pairs, start, marginal = self.pairs, self._trips, self._marginal_costs()
         accuracy = CAREFUL_ACCURACY if careful else CHOICE_ACCURACY
-        step = log_change(pairs, self._routes, start, marginal, self._slope, accuracy)
+        step = log_change(pairs, self._routes, start, marginal, self._slope, accuracy, rerouting)
         step = np.clip(step, -LONGEST_LOG_STEP, LONGEST_LOG_STEP)
         if careful:  # a step in ln q suits the logit term, but bends away from a steep queue
             step = np.log1p(np.maximum(step, -0.9))

@@ -184,3 +184,8 @@ def test_sharp_logit_and_trips_of_no_time_do_not_stall(seed):
             solver = PreciseSolver(problem)
         with contextlib.suppress(cordon.InputError):  # closures may leave no route
             assert solver.solve(with_queues(solver.roads, problem, design)).converged
+
+
+def test_a_route_that_is_about_to_empty_does_not_stall_the_choice():
+    solver = PreciseSolver(problem := family_problem(2772))
+    assert solver.solve(with_queues(solver.roads, problem, (0, 2, 1))).converged
