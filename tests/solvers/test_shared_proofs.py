@@ -25,6 +25,17 @@ def short_parts(monkeypatch):
     monkeypatch.setattr(branch_and_cut, "PART_EQUILIBRIA", 2)
 
 
+@pytest.fixture
+def dies_once(tmp_path):
+    def square(number, check):
+        if number == 2 and not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+        return number * number
+
+    return square
+
+
 def search_of(result):
     return result.status, result.design, result.nodes, result.evaluations
 
@@ -50,13 +61,7 @@ def test_the_search_is_the_same_for_any_number_of_workers(monkeypatch):
     assert without_first_design(workers=2) == without_first_design(workers=1)
 
 
-def test_a_lost_worker_loses_no_job(tmp_path):
-    def dies_once(number, check):
-        if number == 2 and not (tmp_path / "died").exists():
-            (tmp_path / "died").touch()
-            os._exit(1)
-        return number * number
-
+def test_a_lost_worker_loses_no_job(tmp_path, dies_once):
     with crew(dies_once, 2, None) as helpers:
         for number in range(5):
             helpers.submit(number)
@@ -142,16 +147,10 @@ def test_a_killed_proof_resumes_and_an_edited_one_is_refused(run, tmp_path):
     )
 
 
-def test_a_lost_dask_worker_loses_no_job(tmp_path):
+def test_a_lost_dask_worker_loses_no_job(tmp_path, dies_once):
     """Dask is told to give up at the first loss, so that the crew has to send the job again."""
     import dask
     from distributed import LocalCluster
-
-    def dies_once(number, check):
-        if number == 2 and not (tmp_path / "died").exists():
-            (tmp_path / "died").touch()
-            os._exit(1)
-        return number * number
 
     local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 60}
     with (
