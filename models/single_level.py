@@ -6,17 +6,20 @@ raise it towards the optimum. A *site* is an entry link or, with periods, a link
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from cordon.models.core import Model, design_model
-from cordon.models.curves import COUNT, INFLOW, PRICE, Curves
-from cordon.models.cuts import SHAPES, TINY, Cut
+from cordon.models.curves import COUNT, INFLOW, PRICE, VALUES, Curves
+from cordon.models.cuts import SHAPES, Cut
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.support.values import Design
+
+FAINT = 1e-6  # with smaller weights in its cuts, GLPK's simplex has cycled
 
 
 def totals_model(problem: Problem, by_link: bool = False) -> Model:
@@ -107,6 +110,8 @@ def single_level_model(
     others = [list(zip(links, design, strict=True)) for design in excluded]
     others = [pairs for pairs in others if all(pair in m.CHOICES for pair in pairs)]
     ceilings = [priced_objective_ceiling(curves, cuts, t) for t in range(len(periods))]
+    greatest = np.zeros((len(periods), len(links), VALUES))
+    np.maximum.at(greatest, (curves.period, curves.entry), curves.values)
 
     @m.Constraint(list(points))
     def one_count(m: Model, *state: Any) -> Any:
@@ -116,17 +121,23 @@ def single_level_model(
     def cut(m: Model, index: int) -> Any:
         this = cuts[index]
         shape, t = SHAPES[this.kind], periods[this.period]
-        weights = {i: w for i, w in zip(links, this.weights.tolist(), strict=True) if w}
-        if by_link and shape.total == INFLOW:  # no weight is positive, so TINY only loosens
-            weights = {i: min(w / MINUTES_PER_HOUR, -TINY) for i, w in weights.items()}
+        weights = this.weights / (MINUTES_PER_HOUR if by_link and shape.total == INFLOW else 1)
+        # No weight is positive, so a term is least where its total is greatest.
+        faint = weights > -FAINT
+        limit = this.limit - float(this.weights[faint] @ greatest[this.period, faint, shape.total])
         total = {COUNT: m.checkpoints, INFLOW: m.inflow, PRICE: m.price}[shape.total]
         in_period = t is not None and shape.total != COUNT
-        left = sum(w * total[(i, t) if in_period else i] for i, w in weights.items())
+        terms = compress(zip(links, weights.tolist(), strict=True), ~faint)
+        left = sum(w * total[(i, t) if in_period else i] for i, w in terms)
         if shape.priced:
-            closed = sum(m.exactly[i, 0] for i in weights if (i, 0) in m.CHOICES)
-            lift = max(ceilings[this.period] - this.limit, 1.0)
-            return left + m.priced_objective[t] <= this.limit + lift * closed
-        return (left - m.road_objective[t] if shape.road else left) <= this.limit
+            closed = sum(m.exactly[i, 0] for i in compress(links, weights) if (i, 0) in m.CHOICES)
+            lift = max(ceilings[this.period] - limit, 1.0)
+            return left + m.priced_objective[t] <= limit + lift * closed
+        if shape.road:
+            return left - m.road_objective[t] <= limit
+        if faint.all():  # a row needs a variable, and this one says that no design is feasible
+            return pyo.Constraint.Skip if limit >= 0 else sum(m.checkpoints.values()) <= -1
+        return left <= limit
 
     @m.Constraint(range(len(others)), doc="a design that has been judged")
     def no_good(m: Model, index: int) -> Any:

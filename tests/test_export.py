@@ -23,6 +23,7 @@ def values(path):
         (fault("remedy-breaks-constraint"), "single-level", None),
         (family_problem(1953), "single-level", 9),  # revenues from 1e-3 to 5e3
         (family_problem(2161), "single-level", 6),
+        (family_problem(2958), "single-level", None),  # cuts with weights down to 1e-7
     ],
 )
 def test_every_solver_finds_the_right_value(tmp_path, suffix, problem, model, value):
