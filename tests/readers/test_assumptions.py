@@ -52,6 +52,9 @@ def test_check_and_solve_both_say_what_was_assumed(run, tmp_path, files, network
     assert words in " ".join(checked.out.split())
     assert "nothing looks wrong" not in checked.out
     assert (solved.status, words in solved.err) == (0, True)
+    with pytest.warns(cordon.InputWarning) as caught:
+        cordon.solve(cordon.load(scenario, {"cordon.inside": [2]}))
+    assert any(words in str(warning.message) for warning in caught)
 
 
 def test_nothing_looks_wrong_where_nothing_was_assumed(tmp_path):

@@ -107,7 +107,8 @@ def test_a_column_about_direction_is_not_ignored_in_silence(tmp_path):
     with pytest.warns(cordon.InputWarning, match="'Direction' is not read"):
         problem = cordon.load(write(tmp_path, {"links.csv": links}))
     assert "not read: Direction" in str(cordon.check(problem))
-    cordon.save(cordon.solve(problem), tmp_path / "out")
+    with pytest.warns(cordon.InputWarning, match="taken as minutes"):
+        cordon.save(cordon.solve(problem), tmp_path / "out")
     assert "is not read" in (tmp_path / "out" / "report.html").read_text()
 
 

@@ -16,7 +16,7 @@ from cordon.models.staffing import Formulation
 from cordon.questions import assign as assignment
 from cordon.questions import export as exporting
 from cordon.questions import solve as solving
-from cordon.questions.check import Inspection, inspect
+from cordon.questions.check import Inspection, inspect, warn_of_units
 from cordon.questions.evaluate import Evaluation, evaluate_design
 from cordon.questions.formulate import check_model, formulate
 from cordon.questions.methods import Heuristic, Options
@@ -62,7 +62,10 @@ def solve(
     tools = {"solver": solver, "formulation": named, "threads": threads}
     options = as_options(method, equilibrium, seed=seed, **limits, **tools)
     warn_of_unused_options(options, crew := as_workers(workers), own)
-    return solving.solve(as_problem(scenario), options, on_progress, workers=crew, own=own)
+    problem = as_problem(scenario)
+    if "units" in problem.scenario:  # it was read from files
+        warn_of_units(problem)
+    return solving.solve(problem, options, on_progress, workers=crew, own=own)
 
 
 def evaluate(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import shutil
 import sys
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from cordon.cli.options import overrides
-from cordon.support.errors import InputWarning, printable
+from cordon.support.errors import printable
 
 if TYPE_CHECKING:
     from cordon.display.summary import Summary
@@ -30,16 +29,14 @@ def say(text: str) -> None:
 
 def prepare(scenario: str, settings: list[str] | None, out: Path | None = None) -> Problem:
     """Load the problem, and refuse an unusable output folder before any work is done."""
-    from cordon.questions.check import free_flow_trip_time, unit_warnings
+    from cordon.questions.check import warn_of_units
     from cordon.readers.scenario import load
-    from cordon.solvers.equilibrium.precise import PreciseSolver
     from cordon.writers.results import output_folder
 
     problem = load(scenario, overrides(settings))
     if out is not None:
         output_folder(out, problem)
-    for message in unit_warnings(problem, free_flow_trip_time(PreciseSolver(problem))):
-        warnings.warn(message, InputWarning, stacklevel=1)
+    warn_of_units(problem)
     return problem
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from typing import Any
+from warnings import warn
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.logit import chosen_trips
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.judging.crossing import least_crossings
-from cordon.support.errors import listing
+from cordon.support.errors import InputWarning, listing
 
 PLAUSIBLE_TRIP = (1.0, 180.0)  # minutes, for the mean at free flow
 PLAUSIBLE_RATE = 30.0  # veh/min: a lane without any checkpoint carries no more
@@ -74,6 +75,11 @@ class Inspection(Summary):
 def free_flow_trip_time(solver: PreciseSolver) -> float:
     least = solver.free_flow_times()
     return float(np.average(least, weights=chosen_trips(solver.pairs, least)))
+
+
+def warn_of_units(problem: Problem) -> None:
+    for message in unit_warnings(problem, free_flow_trip_time(PreciseSolver(problem))):
+        warn(message, InputWarning, stacklevel=3)
 
 
 def unit_warnings(problem: Problem, mean_trip: float) -> list[str]:
