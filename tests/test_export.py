@@ -60,3 +60,9 @@ def test_an_export_needs_no_cut_that_was_too_steep_for_it(tmp_path, monkeypatch)
     problem = paper(0.8, service_rate=4, max_checkpoints=5)
     cordon.export(problem, path := tmp_path / "model.lp")
     assert value_of_file("highs", path) == pytest.approx(cordon.solve(problem, "enumerate").cost)
+
+
+def test_zero_costs_are_written_without_a_remark(tmp_path, caplog):
+    problem = paper(0.8, service_rate=5, cost=0)
+    cordon.export(problem, path := tmp_path / "model.mps", "staffing")
+    assert (value_of_file("highs", path), caplog.text) == (0, "")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
 
 from cordon.solvers.milp import linear_rows
 from cordon.storage.disk import usable_folder, write_atomically
@@ -33,7 +34,8 @@ def write_program(model: pyo.ConcreteModel, path: Path) -> None:
         markers = {}
         if draft.suffix == ".mps":  # GLPK refuses OBJSENSE, and every model here is minimised
             options["skip_objective_sense"], markers["int_marker"] = True, True
-        model.write(str(draft), io_options=options, **markers)
+        with LoggingIntercept(module="pyomo.core"):  # it remarks on costs that are all zero
+            model.write(str(draft), io_options=options, **markers)
         write_atomically({path: draft.read_bytes()})
 
 
