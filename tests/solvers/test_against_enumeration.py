@@ -12,6 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from cases import paper
 from exports import solvers_of_files, value_of_file
 from families import family_problem, with_options
 
@@ -20,7 +21,7 @@ from cordon.heuristics.annealing import annealing_steps
 from cordon.models.curves import COUNT, INFLOW, PRICE, priced_growth
 from cordon.models.cuts import SHAPES
 from cordon.solvers.equilibrium.costs import with_queues
-from cordon.solvers.exact import branch_and_cut, ranges, tree
+from cordon.solvers.exact import branch_and_cut, levels, ranges, tree
 from cordon.solvers.exact.outer_approximation import outer_approximation
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.milp import SolverError
@@ -160,3 +161,28 @@ def test_a_dual_cut_holds_at_a_price_of_centuries():
     trips = sum(map(Fraction, evaluator.problem.demand.trips))
     inflows = [-60 * Fraction(cut.weights[1]) for cut in separator.cuts if cut.kind == "dual"]
     assert trips <= min(inflows) < 1.000001 * trips
+
+
+@pytest.mark.parametrize("objective", [("cost",), ("total_wait", 10)])
+def test_a_level_that_is_put_aside_loses_no_design(objective, monkeypatch):
+    """From the worst feasible design, with each long stride put aside after a node."""
+    problem = paper(0.8, service_rate=4, max_checkpoints=5).with_objective(*objective)
+    designs = itertools.product(*(entry.counts for entry in problem.cordon))
+    feasible = [each for each in map(cordon.Evaluator(problem), designs) if each.feasible]
+    evaluator, search_level, kept = cordon.Evaluator(problem), branch_and_cut._Search.level, []
+
+    def checked_level(search, level, boxes, may_retreat):
+        search_level(search, level, boxes, may_retreat)
+        for highest, left in search.unfinished[1:]:
+            kept.append(left)
+            for each in feasible:
+                if each.objective < min(highest, search.levels.top):
+                    inside = (np.array_equal(np.clip(each.design, *b), each.design) for b in left)
+                    assert each.design in evaluator.verdicts or any(inside)
+
+    monkeypatch.setattr(branch_and_cut._Search, "level", checked_level)
+    monkeypatch.setattr(branch_and_cut, "SLICES", 1e9)
+    monkeypatch.setattr(levels, "OVERSHOOT", 0.0)
+    branch_and_cut.branch_and_cut(evaluator, max(feasible, key=lambda v: v.rank).design, ties=True)
+    assert kept
+    assert_same(cordon.solve(problem, "enumerate"), evaluator, ties=True)
