@@ -5,17 +5,13 @@ the order in which they were made. So the search is the same for any number of w
 """
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import islice
-
-import numpy as np
 
 from cordon.models.cuts import Cut
 from cordon.solvers.exact import resuming
 from cordon.solvers.exact.levels import Levels
-from cordon.solvers.exact.parts import SHARED_CUTS, Findings, Part, search_part
+from cordon.solvers.exact.parts import Findings, Noticeboard, Part, search_part
 from cordon.solvers.exact.pool import Pool, new_pool
 from cordon.solvers.exact.program import read_program
 from cordon.solvers.exact.ranges import longest_waits, open_budget, useful_counts, useful_curves
@@ -54,7 +50,6 @@ def branch_and_cut(
     Each step of `improver` may show the evaluator a better design.
     """
     separator = Separator(evaluator)
-    separator.only_tame = tame
     record, levels, resumed = evaluator.record, Levels(evaluator, ties), None
     if store and (saved := store.get()):
         resumed = resuming.restore(saved[0], evaluator, levels)
@@ -72,7 +67,7 @@ def branch_and_cut(
             while levels.is_open:
                 record.raise_bound(float(levels.bound))
                 search = search or _Search(
-                    separator, levels, ties, cuts, helpers, iter(improver), store
+                    separator, levels, ties, cuts, tame, helpers, iter(improver), store
                 )
                 search.level(*resumed or search.next_level(), may_retreat=not resumed)
                 resumed = None
@@ -91,6 +86,7 @@ class _Search:
         levels: Levels,
         ties: bool,
         cuts: list[Cut] | None,
+        tame: bool,
         helpers: Crew[Part, Findings],
         improver: Iterator[object],
         store: ProofStore | None,
@@ -105,14 +101,12 @@ class _Search:
         self.root = Box(*(tuple(own[end] for own in self.counts) for end in (0, -1)))
         program = read_program(problem, useful_curves(evaluator, budget, ties))
         pool = new_pool(len(evaluator.cordon), len(problem.demands))
-        self.tree = Tree(self.separator, program, pool, cuts)
+        self.tree = Tree(self.separator, program, pool, cuts, tame)
         self.equilibrium_work = self.record.work / max(self.record.evaluations, 1)
         self.part_work = max(PART_WORK, PART_EQUILIBRIA * self.equilibrium_work)
         self.tree_work = self.design_work = 0.0
         self.secant_makers: list[Secants] = []  # one for each period
-        self.secants: list[Cut] = []
-        self.news: deque[Cut] = deque(maxlen=SHARED_CUTS)  # from the parts that came back last
-        self.cuts_told = 0
+        self.board = Noticeboard()
         # Levels that were given up, the lowest last. Up to each, only its boxes are still open.
         self.unfinished: list[tuple[Fraction | float, list[Box]]] = [(math.inf, [self.root])]
 
@@ -171,21 +165,18 @@ class _Search:
             ceiling=float(min(level, self.levels.top)),
             boxes=boxes,
             pool=pool,
-            cuts_told=self.cuts_told,
+            cuts_told=self.board.told,
         )
         self.helpers.submit(part)
 
     def _collect(self, level: Fraction | float) -> None:
-        missed = self.cuts_told - self.helpers.jobs[0].cuts_told
+        part = self.helpers.jobs[0]
         found = self.helpers.collect(self.record.check)
         self.record.absorb(found.record)
         for design in found.designs:
             self.evaluator(design)
-        found.pool.add(islice(self.news, max(len(self.news) - missed, 0), None))
-        found.pool.add(cut for cut in self.secants if not found.pool.holds(cut))
+        self.board.exchange(part, found)
         self.tree.pool.add(found.cuts)
-        self.news += found.cuts
-        self.cuts_told += len(found.cuts)
         # The first box is the largest, and about as large as all the others together.
         split = int(len(self.helpers.jobs) + 1 < MOST_PARTS)
         for boxes in filter(None, (found.boxes[:split], found.boxes[split:])):
@@ -200,10 +191,9 @@ class _Search:
             longest = longest_waits(self.evaluator, self.counts)
             self.secant_makers = [Secants(self.separator, longest, t) for t in range(periods)]
         self.tree.stock()
-        recent = np.array(self.tree.recent)
-        for period, maker in enumerate(self.secant_makers):
-            maker.add_cuts(recent[:, period] if len(recent) and SECANT_DELAY else None)
-        self.secants += [cut for cut in self.separator.cuts if cut.kind == "crossing"]
+        for maker in self.secant_makers:
+            maker.add_cuts(self.tree.recent if SECANT_DELAY else ())
+        self.board.secants += [cut for cut in self.separator.cuts if cut.kind == "crossing"]
 
     def _improve(self) -> None:
         """The search for a better design gets a share of the work, which falls as that grows."""

@@ -3,8 +3,10 @@
 The outcome depends on the part alone, and not on who searches it or when.
 """
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from cordon.models.cuts import Cut
 from cordon.models.data.problem import Problem
@@ -56,13 +58,30 @@ class Findings:
     record: Record
 
 
+class Noticeboard:
+    """The cuts that a part lacks when it comes back: other parts' latest, and the secants."""
+
+    def __init__(self) -> None:
+        self.secants: list[Cut] = []  # too dear to lose, so a pool that drops one gets it again
+        self.told = 0
+        self._latest: deque[Cut] = deque(maxlen=SHARED_CUTS)
+
+    def exchange(self, part: Part, found: Findings) -> None:
+        """Bring the pool of `found` up to date, and post its own cuts."""
+        missed = self.told - part.cuts_told
+        found.pool.add(islice(self._latest, max(len(self._latest) - missed, 0), None))
+        found.pool.add(cut for cut in self.secants if not found.pool.holds(cut))
+        self._latest += found.cuts
+        self.told += len(found.cuts)
+
+
 def search_part(part: Part, check: Callable[[], None] | None = None) -> Findings:
     record = Record(on_check=check)
     evaluator = Evaluator(part.problem, threads=part.threads, record=record)
     evaluator.sound_rejections = part.sound_rejections
     separator = Separator(evaluator)
     separator.references, evaluator.rough_excess = dict(part.references), separator.excess
-    cuts: list[Cut] = []
+    cuts: deque[Cut] = deque(maxlen=SHARED_CUTS)
     tree = Tree(separator, part.program, part.pool.copy(), cuts)
     tree.start(part.boxes)
     ceiling, done = part.ceiling, False
@@ -72,4 +91,4 @@ def search_part(part: Part, check: Callable[[], None] | None = None) -> Findings
         if evaluator.best:
             ceiling = min(ceiling, float(cutoff(evaluator, part.ties)))
     designs = [verdict.design for verdict in contenders(evaluator)]
-    return Findings(tree.boxes(), tree.pool, cuts[-SHARED_CUTS:], designs, record)
+    return Findings(tree.boxes(), tree.pool, list(cuts), designs, record)

@@ -8,7 +8,7 @@ k of flows, every feasible design has
 docs/proof.md derives that. A shift takes 2^m equilibria, so each is probed first.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -34,15 +34,16 @@ class Secants:
         self._known: dict[bytes, tuple[float, float, Floats]] = {}
         self._shifts = [np.ones(len(longest), int), *np.eye(len(longest), dtype=int)]
 
-    def add_cuts(self, recent: Floats | None) -> None:
-        """`recent` has inflows in veh/min of which a cut must be able to cut one off, if given.
+    def add_cuts(self, recent: Sequence[Floats]) -> None:
+        """A cut must be able to cut off one of the `recent` inflows, if there are any.
 
-        A shift that cannot is kept for the next call.
+        A shift that cannot is kept for the next call. Inflows are in veh/min, a row to a period.
         """
         shifts, self._shifts = self._shifts, []
+        inflows = np.array(recent)[:, self._period] if shifts and recent else None
         for shift in shifts:
             weights = shift * self._longest
-            if recent is not None and not (recent @ weights < self._at_most(shift)).any():
+            if inflows is not None and not (inflows @ weights < self._at_most(shift)).any():
                 self._shifts.append(shift)
             elif (least := self._least(shift) / MINUTES_PER_HOUR) > 0:
                 self._separator.cuts.append(crossing_cut(weights, least, self._period))

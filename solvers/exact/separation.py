@@ -38,7 +38,6 @@ class Separator:
         self.limits = np.array([entry.usual_wait for entry in evaluator.cordon])
         self.rates = np.array([entry.service_rate for entry in evaluator.cordon])
         self.cuts = [] if cuts is None else cuts
-        self.only_tame = False  # whether a tree leaves the other cuts aside
         self.references: dict[int, float] = {}
         self.deterrence = float((self.rates * self.limits).min())  # μT, in vehicles
         self.excess = CUT_ACCURACY * MINUTES_PER_HOUR * self.deterrence

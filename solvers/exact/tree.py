@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, MutableSequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,13 +40,21 @@ class Box(NamedTuple):
 
 
 class Tree:
-    """Depth first. The cuts that the separator makes move to `pool`, and to `kept` if given."""
+    """Depth first. The cuts that the separator makes move to `pool`, and to `kept` if given.
+
+    With `tame`, those that a MILP could not take are dropped.
+    """
 
     def __init__(
-        self, separator: Separator, program: Program, pool: Pool, kept: list[Cut] | None = None
+        self,
+        separator: Separator,
+        program: Program,
+        pool: Pool,
+        kept: MutableSequence[Cut] | None = None,
+        tame: bool = False,
     ) -> None:
         self.separator, self.evaluator, self.pool = separator, separator.evaluator, pool
-        self.program, self._kept = program, kept
+        self.program, self._kept, self._tame = program, kept, tame
         self._stack = nodes.new_stack(program)
         self._scratch = new_scratch(program, new_basis(program), pool)
         self._waiting: list[Box] = []
@@ -100,7 +108,7 @@ class Tree:
     def stock(self) -> None:
         """Shelve the separator's new cuts."""
         separator = self.separator
-        cuts = [cut for cut in separator.cuts if not separator.only_tame or cut.is_tame]
+        cuts = [cut for cut in separator.cuts if not self._tame or cut.is_tame]
         self.pool.add(cuts)
         if self._kept is not None:
             self._kept += cuts

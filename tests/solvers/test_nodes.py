@@ -125,7 +125,7 @@ def test_a_usual_wait_that_underflows_still_gives_a_proof():
 def test_secant_cuts_bound_inflows_that_have_a_way_round():
     evaluator = cordon.Evaluator(paper(max_wait=2))
     separator = Separator(evaluator)
-    Secants(separator, np.full(4, 2.0 + 1e-6), period=0).add_cuts(None)
+    Secants(separator, np.full(4, 2.0 + 1e-6), period=0).add_cuts(())
     on_link_11 = next(
         cut for cut in separator.cuts if not cut.weights[1:].any() and cut.kind == "crossing"
     )
