@@ -16,7 +16,8 @@ from cordon.support.values import Bools, Floats
 MARGIN = 1e-9
 TINY = 1e-7
 FLOW_ROUNDING = 1e-12
-TAME = 5e5
+LARGEST = 1e6  # with larger coefficients, MILP solvers have given wrong optima
+TAME = LARGEST / 2  # leaves room for the term that lifts a dual cut
 
 
 class Shape(NamedTuple):

@@ -10,7 +10,7 @@ from pyomo.repn import generate_standard_repn
 
 from cordon.models.core import Model, design_of, exclude
 from cordon.models.curves import Curves
-from cordon.models.cuts import Cut
+from cordon.models.cuts import LARGEST, Cut
 from cordon.models.data.problem import Problem
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import Formulation, staffing_program
@@ -26,7 +26,6 @@ from cordon.support.errors import InputError
 from cordon.support.values import Design
 
 MOST_COUNTS = 5000  # over all links and periods; Pyomo takes long to build more
-LARGEST = 1e6  # with larger coefficients, solvers have given wrong optima
 SPECK = 1e-6  # of the largest revenue: what solvers' tolerance on a weight blurs anyway
 SLOPPINESS = 1e-4  # ten times what any solver lets a row be broken by
 CHECK_SECONDS = 10.0
@@ -64,7 +63,7 @@ def proof_model(
         if (verdict.cost < doubt if is_cost else result.status == "optimal")
         and not (verdict.feasible if is_cost else verdict.design == result.design)
     ]
-    curves = _without_specks(useful_curves(Evaluator(problem), budget, ties=False))
+    curves = without_specks(useful_curves(Evaluator(problem), budget, ties=False))
     model = single_level_model(problem, curves, cuts, beaten, by_link=by_link)
     if not is_cost and result.design and result.objective is not None:
         _state_total_wait(model, result.design, result.objective)
@@ -86,7 +85,7 @@ def search_for_cuts(
     crossing = Separator(Evaluator(problem))
     for period in range(len(problem.demands)):
         crossing.crossing(np.ones(len(run.evaluator.cordon)), period)
-    return run.evaluator, result, [cut for cut in [*crossing.cuts, *run.cuts] if cut.is_tame]
+    return run.evaluator, result, [cut for cut in crossing.cuts if cut.is_tame] + run.cuts
 
 
 def check_counts(problem: Problem, counts: Iterable[range]) -> None:
@@ -96,7 +95,7 @@ def check_counts(problem: Problem, counts: Iterable[range]) -> None:
         )
 
 
-def _without_specks(curves: Curves) -> Curves:
+def without_specks(curves: Curves) -> Curves:
     """Round revenues down that a solver could not tell from 0 beside the largest.
 
     They distort GLPK's scaling so far that it has called feasible models infeasible.

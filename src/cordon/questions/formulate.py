@@ -17,7 +17,7 @@ from cordon.models.data.problem import Problem
 from cordon.models.kkt import PIECES, kkt_model
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import Formulation, staffing_program
-from cordon.questions.export import check_counts, refuse_bad_scale, search_for_cuts
+from cordon.questions.export import check_counts, refuse_bad_scale, search_for_cuts, without_specks
 from cordon.questions.methods import Options
 from cordon.questions.unused import warn_of_unused
 from cordon.solvers.exact.outer_approximation import whole_curves
@@ -64,7 +64,7 @@ def formulate(
     if model == "staffing":
         rows = Evaluator(problem).inflows() if inflows is None else _inflow_rows(problem, inflows)
         return staffing_program(problem, rows, formulation, by_link=True)
-    curves = curves or curves_of(problem)
+    curves = without_specks(curves or curves_of(problem))
     cuts, failed = (
         _proof(problem, time_limit) if cuts is None else ([cut for cut in cuts if cut.is_tame], [])
     )
