@@ -12,7 +12,7 @@ convex in λ, so its tangent in the middle of a stretch lies below it. Flows are
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import chain, product, repeat
+from itertools import product
 
 import numpy as np
 
@@ -24,11 +24,10 @@ from cordon.support.values import Floats, Ints
 
 COUNT, INFLOW, PRICE, REVENUE, QUEUE = range(5)  # the values of a point
 VALUES = 5
-# From one stretch to the next, the spare capacity grows by these factors. Cheap designs have waits
-# near the limit, so the stretches are shortest there.
-GROWTH = (1.15, 1.3, 1.5, 1.7)
-LATER_GROWTH = 2.0
-FINE_GROWTH = 1.25  # throughout, where the queues themselves are the objective
+# From one stretch to the next, the spare capacity grows by this factor. With more, many designs
+# slip through and take an equilibrium each. With less, the LPs of large trees grow for little gain.
+GROWTH = 1.5
+FINE_GROWTH = 1.25  # where the queues themselves are the objective
 LEAST_STRETCHES = 4
 NEGLIGIBLE = 1e-8
 
@@ -140,10 +139,9 @@ def _least_queues(entry: EntryLink, count: int, corners: Floats) -> Floats:
 def _grid(entry: EntryLink, count: int, most: float, fine: bool) -> Floats:
     """Inflows in veh/h, rising from 0."""
     service, top = entry.service(count), min(entry.greatest_inflow(count), most)
-    grid = [top]
-    for growth in repeat(FINE_GROWTH) if fine else chain(GROWTH, repeat(LATER_GROWTH)):
+    grid, growth = [top], FINE_GROWTH if fine else GROWTH
+    while True:
         lower = max(service - growth * (service - grid[-1]), grid[-1] - top / LEAST_STRETCHES)
         if not 0.1 * top < lower < grid[-1]:
-            break
+            return np.array([0.0, *reversed(grid)])
         grid.append(lower)
-    return np.array([0.0, *reversed(grid)])
