@@ -55,7 +55,8 @@ def minimise_model(
     curvature = curvatures(swaps, slope)
     for _ in range(CYCLES):
         for _ in range(SWEEPS):
-            if _sweep(swaps, lower, upper, curvature, slope, time, step) <= target:
+            # Each move hides the excess of the swaps like it, so a sweep can report far too little.
+            if _sweep(swaps, lower, upper, curvature, slope, time, step) <= target and not careful:
                 return step
         face = _free_face(step, lower, upper)
         scaling = new_preconditioner(swaps, face.swap, queue_link, slope)

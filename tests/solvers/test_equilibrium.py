@@ -13,7 +13,10 @@ import cordon
 from cordon.models.queueing import mean_wait
 from cordon.solvers.equilibrium import precise
 from cordon.solvers.equilibrium.costs import with_queues, with_tolls
+from cordon.solvers.equilibrium.graph import INDEX
 from cordon.solvers.equilibrium.precise import PreciseSolver
+from cordon.solvers.equilibrium.quadratic import minimise_model
+from cordon.solvers.equilibrium.swaps import Swaps
 
 pytestmark = pytest.mark.filterwarnings("ignore::cordon.InputWarning")
 
@@ -189,3 +192,13 @@ def test_sharp_logit_and_trips_of_no_time_do_not_stall(seed):
 def test_a_route_that_is_about_to_empty_does_not_stall_the_choice():
     solver = PreciseSolver(problem := family_problem(2772))
     assert solver.solve(with_queues(solver.roads, problem, (0, 2, 1))).converged
+
+
+def test_small_swaps_do_not_hide_the_gain_of_large_ones_behind_a_queue():
+    """Roads 1 and 2 lie behind the queue on link 0, and link 3 avoids it. Road 2 is quicker."""
+    links = np.array([0, 1, 3, 0, 1, 3, 0, 2, 3, 0, 2, 3], INDEX)
+    start, room = np.arange(0, 13, 3, INDEX), np.array([0.01, 30, 0.01, 30])
+    swaps = Swaps(start, start[1:] - 1, links, -room, room, np.arange(4, dtype=INDEX))
+    time, slope = np.array([1, 1e-4, 0, 1]), np.array([1, 1e-8, 1e-8, 1e-8])
+    step = minimise_model(swaps, np.array([0]), -room, room, time, slope, 1e-4, True)
+    assert step == pytest.approx([0, -30, 0, 30], abs=0.03)
