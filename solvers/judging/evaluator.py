@@ -218,6 +218,10 @@ class Evaluator:
             self.record.note("Where msa proved nothing, the precise equilibrium decided.")
             state = self.equilibrium(costs, solver=precise)
             sure = certainty(self.cordon, design, costs, state)
+        if self.strict and not state.converged:  # the routes of earlier designs may be to blame
+            precise = self.new_solver(period)
+            state = self.equilibrium(costs, solver=precise)
+            sure = certainty(self.cordon, design, costs, state)
         if (sure != "proved" or tight) and self.strict and state.converged:
             tighter = precise.solve(costs, TIGHTEST_GAP)
             state = replace(tighter, converged=True) if tighter.gap < state.gap else state

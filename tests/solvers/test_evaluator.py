@@ -1,5 +1,6 @@
 import contextlib
 import signal
+from dataclasses import replace
 
 import pytest
 from cases import paper
@@ -95,6 +96,15 @@ def test_an_equilibrium_that_did_not_converge_proves_nothing(method, monkeypatch
     result = cordon.solve(paper(1.2, max_checkpoints=3, service_rate=5), method)
     assert result.status == "unknown"
     assert "did not converge" in result.notes[0]
+
+
+def test_a_solve_that_stalls_from_a_warm_start_is_repeated_cold(monkeypatch):
+    evaluator = Evaluator(paper())
+    solve = evaluator.precise.solve
+    monkeypatch.setattr(evaluator.precise, "solve", lambda *a: replace(solve(*a), converged=False))
+    assert evaluator((9, 1, 4, 4)).feasible
+    assert not evaluator((9, 3, 1, 4)).feasible
+    assert evaluator.record.cheapest_doubt == float("inf")
 
 
 @pytest.mark.parametrize("method", ["exact", "enumerate"])
