@@ -26,6 +26,7 @@ from cordon.support.crew import Crew, crew
 PART_WORK, PART_EQUILIBRIA = 2e6, 60
 SLICES = 20  # of a part's work, between which the chores are done
 MOST_PARTS = 128  # that wait or are being searched; more workers than this stand idle
+FEW_PARTS = 6  # with fewer, a worker often waits for the oldest to come back
 SECANT_DELAY = 0.15  # secants are made once the search has cost this share of what they will
 DESIGN_SHARE, DESIGN_EQUILIBRIA = 0.2, 300  # see `_improve`
 
@@ -122,6 +123,8 @@ class _Search:
         tree.start(boxes)
         allowance = self.part_work / SLICES / 2
         here, had_design = True, self.evaluator.best is not None
+        # After a level that was long, the workers need not wait to see that this one is too.
+        alone = self.part_work / (SLICES if levels.last_work > self.part_work else 1)
         while levels.is_open and (here or helpers.jobs):
             if self.evaluator.best and not had_design:  # from now on, lower levels come first
                 helpers.clear()
@@ -136,7 +139,7 @@ class _Search:
             before = self.record.work
             if not here:
                 self._collect(level)
-            elif self.may_share and spent >= self.part_work:
+            elif self.may_share and spent >= alone:
                 for box in tree.boxes():
                     self._submit(level, [box], tree.pool.copy())
                 tree.start([])
@@ -177,9 +180,10 @@ class _Search:
             self.evaluator(design)
         self.board.exchange(part, found)
         self.tree.pool.add(found.cuts)
-        # The first box is the largest, and about as large as all the others together.
-        split = int(len(self.helpers.jobs) + 1 < MOST_PARTS)
-        for boxes in filter(None, (found.boxes[:split], found.boxes[split:])):
+        # Each box is about as large as all that follow it together.
+        waiting = len(self.helpers.jobs)
+        split = max(FEW_PARTS - waiting, int(waiting + 1 < MOST_PARTS))
+        for boxes in filter(None, [*([box] for box in found.boxes[:split]), found.boxes[split:]]):
             self._submit(level, boxes, found.pool.copy())
 
     def _add_secants(self) -> None:

@@ -32,7 +32,7 @@ class Levels:
         if self._unit:
             steps = round(known / cordon.cost_unit * (1 - 1e-14))
             self.bound = max(least_budget(cordon), steps) * self._unit
-        self._stride, self._work = float(self._least_stride), 0.0
+        self._stride, self.last_work = float(self._least_stride), 0.0
         self._refused = math.inf  # the stride that was last given up
 
     @property
@@ -71,7 +71,7 @@ class Levels:
         """
         stride = float(min(level, self.top) - self.bound + self._unit)
         least = float(self._least_stride) or FIRST_STRIDE * float(self.top)
-        if self._evaluator.best is None or work < max(OVERSHOOT * self._work, allowance):
+        if self._evaluator.best is None or work < max(OVERSHOOT * self.last_work, allowance):
             return False
         if stride < 1.5 * least or stride >= self._refused:
             return False
@@ -84,8 +84,8 @@ class Levels:
         self.bound = (
             math.inf if level == math.inf else max(self.bound, Fraction(level) + self._unit)
         )
-        growth = work / max(self._work, TRIFLE)
+        growth = work / max(self.last_work, TRIFLE)
         factor = math.log(AIMED_GROWTH) / math.log(max(growth, math.sqrt(AIMED_GROWTH)))
         factor = min(factor, DEAR_FACTOR) if work > DEAR else factor
         self._stride = max(self._stride * max(factor, 0.25), float(self._least_stride))
-        self._work, self._refused = work, math.inf
+        self.last_work, self._refused = work, math.inf
