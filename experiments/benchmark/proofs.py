@@ -36,7 +36,7 @@ VARIANTS: tuple[Mapping[str, Any], ...] = (
     {"period": PEAKS},
     {"objective.minimise": "total_wait", "objective.budget": 90},
 )
-SHARED_GAP = 0.1  # two workers race one to this gap
+SHARED_GAP = 0.065  # two workers race one to this gap, which is a bound of 29
 BASELINE_SECONDS = 40.0
 
 
@@ -128,5 +128,5 @@ def _row(load: Load, name: str, keys: Mapping[str, Any], options: Options, worke
         | {key: getattr(result, key) for key in shown}
         | quality
         | last
-        | {"design": result.design}
+        | {"design": result.design, "notes": list(result.notes)}
     )
