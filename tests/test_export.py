@@ -24,6 +24,9 @@ def values(path):
         (family_problem(1953), "single-level", 9),  # revenues from 1e-3 to 5e3
         (family_problem(2161), "single-level", 6),
         (family_problem(2958), "single-level", None),  # cuts with weights down to 1e-7
+        (family_problem(2330), "single-level", 0),  # repeated cuts
+        (family_problem(2363), "single-level", 4),  # many cuts through one point
+        (family_problem(2521), "single-level", 11),
     ],
 )
 def test_every_solver_finds_the_right_value(tmp_path, suffix, problem, model, value):

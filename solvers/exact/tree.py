@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cordon.models.curves import INFLOW, PRICE, REVENUE, VALUES
-from cordon.models.cuts import Cut
+from cordon.models.cuts import Cut, tamed
 from cordon.solvers.exact import nodes
 from cordon.solvers.exact.basis import new_basis
 from cordon.solvers.exact.certificates import narrow
@@ -42,7 +42,7 @@ class Box(NamedTuple):
 class Tree:
     """Depth first. The cuts that the separator makes move to `pool`, and to `kept` if given.
 
-    With `tame`, those that a MILP could not take are dropped.
+    With `tame`, they are first made fit for a MILP.
     """
 
     def __init__(
@@ -108,7 +108,7 @@ class Tree:
     def stock(self) -> None:
         """Shelve the separator's new cuts."""
         separator = self.separator
-        cuts = [cut for cut in separator.cuts if not self._tame or cut.is_tame]
+        cuts = tamed(separator.cuts) if self._tame else separator.cuts
         self.pool.add(cuts)
         if self._kept is not None:
             self._kept += cuts

@@ -10,7 +10,7 @@ from pyomo.repn import generate_standard_repn
 
 from cordon.models.core import Model, design_of, exclude
 from cordon.models.curves import Curves
-from cordon.models.cuts import LARGEST, Cut
+from cordon.models.cuts import LARGEST, Cut, tamed, without_repeats
 from cordon.models.data.problem import Problem
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import Formulation, staffing_program
@@ -85,7 +85,7 @@ def search_for_cuts(
     crossing = Separator(Evaluator(problem))
     for period in range(len(problem.demands)):
         crossing.crossing(np.ones(len(run.evaluator.cordon)), period)
-    return run.evaluator, result, [cut for cut in crossing.cuts if cut.is_tame] + run.cuts
+    return run.evaluator, result, without_repeats(tamed(crossing.cuts) + run.cuts)
 
 
 def check_counts(problem: Problem, counts: Iterable[range]) -> None:
