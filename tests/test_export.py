@@ -1,7 +1,7 @@
 import pytest
 from cases import fault, paper
 from exports import solvers_of_files, value_of_file
-from families import family_problem
+from families import family_problem, with_options
 
 import cordon
 from cordon import Cordon, Demand, Network, Problem
@@ -61,8 +61,20 @@ def test_an_export_needs_no_cut_that_was_too_steep_for_it(tmp_path, monkeypatch)
     monkeypatch.setattr("cordon.models.cuts.TAME", 100.0)
     monkeypatch.setattr("cordon.questions.export.CHECK_SECONDS", 1e-9)
     problem = paper(0.8, service_rate=4, max_checkpoints=5)
-    cordon.export(problem, path := tmp_path / "model.lp")
+    result = cordon.export(problem, path := tmp_path / "model.lp")
     assert value_of_file("highs", path) == pytest.approx(cordon.solve(problem, "enumerate").cost)
+    assert "no time to check the model" in result.notes[-1]
+
+
+@pytest.mark.parametrize(("seed", "status"), [(285, "feasible"), (344, "infeasible")])
+def test_judged_designs_are_left_out_of_a_model_of_total_wait(tmp_path, monkeypatch, seed, status):
+    """Also when rounding blurs the least total wait, or when no design is feasible."""
+    monkeypatch.setattr("cordon.questions.export.CHECK_SECONDS", 1e-9)
+    problem = with_options(family_problem(seed), seed)
+    result = cordon.export(problem, path := tmp_path / "model.lp")
+    least = cordon.solve(problem, "enumerate").objective
+    assert result.status == status
+    assert values(path) == dict.fromkeys(solvers_of_files(), pytest.approx(least))
 
 
 def test_zero_costs_are_written_without_a_remark(tmp_path, caplog):

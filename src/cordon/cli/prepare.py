@@ -104,6 +104,8 @@ def export(
         )
     holds = "It is for the inflows without a cordon." if result is None else result.headline()
     print(printable(f"Wrote {file}. {holds}"))
+    for note in result.notes if result else ():
+        print(printable(note))
     raise typer.Exit(130 if result and result.stopped == "interrupt" else 0)
 
 

@@ -29,6 +29,10 @@ MOST_COUNTS = 5000  # over all links and periods; Pyomo takes long to build more
 SPECK = 1e-6  # of the largest revenue: what solvers' tolerance on a weight blurs anyway
 SLOPPINESS = 1e-4  # ten times what any solver lets a row be broken by
 CHECK_SECONDS = 10.0
+UNCONFIRMED = (
+    "There was no time to check the model with HiGHS. Its optimal value is a lower bound, which a "
+    "solver's tolerances can leave below the optimum."
+)
 
 
 def first_staffing_program(problem: Problem, formulation: str | Formulation) -> Model:
@@ -57,10 +61,11 @@ def proof_model(
     budget = open_budget(evaluator, ties=True)
     check_counts(problem, useful_counts(problem, budget))
     doubt, is_cost = evaluator.record.cheapest_doubt, problem.objective.is_cost
+    is_settled = _is_settled(result, doubt)
     beaten = [
         verdict.design
         for verdict in evaluator.verdicts.values()
-        if (verdict.cost < doubt if is_cost else result.status == "optimal")
+        if (verdict.cost < doubt if is_cost else is_settled)
         and not (verdict.feasible if is_cost else verdict.design == result.design)
     ]
     curves = without_specks(useful_curves(Evaluator(problem), budget, ties=False))
@@ -69,9 +74,20 @@ def proof_model(
         _state_total_wait(model, result.design, result.objective)
     check = Record(min(CHECK_SECONDS, evaluator.record.seconds_left + 1e-3))
     refuse_bad_scale(model)
-    if result.status in ("optimal", "infeasible") and not result.stopped:
-        _confirm(model, result, check)
+    if is_settled and (result.stopped or not _confirm(model, result, check)):
+        result = replace(result, notes=(*result.notes, UNCONFIRMED))
     return model, result
+
+
+def _is_settled(result: Result, doubt: float) -> bool:
+    """Whether the search left no design open, though rounding may blur a tiny total wait."""
+    if result.status == "feasible" and result.objective is not None:
+        return (
+            result.problem.objective.is_total_wait
+            and not result.stopped
+            and doubt > result.objective
+        )
+    return result.status in ("optimal", "infeasible")
 
 
 def search_for_cuts(
@@ -127,8 +143,8 @@ def refuse_bad_scale(model: Model) -> None:
             )
 
 
-def _confirm(model: Model, result: Result, record: Record) -> None:
-    """See that a solver finds the proved optimum in the model, as far as the time allows."""
+def _confirm(model: Model, result: Result, record: Record) -> bool:
+    """See that a solver finds the proved optimum in the model. False if the time ran out."""
     optimum = np.inf if result.objective is None else result.objective
     slack = 0.0 if result.objective is None else 1e-4 * optimum + 1e-6
 
@@ -142,6 +158,7 @@ def _confirm(model: Model, result: Result, record: Record) -> None:
             "The model is refused: its numbers are so far apart that HiGHS misses the proved "
             "optimum in it."
         )
+    return value is not None
 
 
 def _seal(model: Model, is_wrong: Callable[[Design, float], bool], record: Record) -> float | None:
