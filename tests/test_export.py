@@ -27,6 +27,7 @@ def values(path):
         (family_problem(2330), "single-level", 0),  # repeated cuts
         (family_problem(2363), "single-level", 4),  # many cuts through one point
         (family_problem(2521), "single-level", 11),
+        (with_options(family_problem(802), 802), "single-level", 0),  # no total wait at all
     ],
 )
 def test_every_solver_finds_the_right_value(tmp_path, suffix, problem, model, value):
