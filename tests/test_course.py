@@ -76,7 +76,9 @@ def test_cuts():
     ran = lesson(6)
     assert ran.potential(ran.equilibrium([0, 0])) == pytest.approx(9802)
     assert ran.with_cuts[-1] == ran.without_cuts[-1] == cordon.solve(ran.problem, "enumerate").cost
-    assert len(ran.seeded) == 1 < len(ran.with_cuts) < len(ran.without_cuts)
+    assert 1 < len(ran.with_cuts) < len(ran.without_cuts)
+    # Three designs cost 10, and which of them comes first is the solver's choice.
+    assert ran.with_cuts[0] < ran.seeded[0] == ran.seeded[-1] == ran.with_cuts[-1]
     assert [result.status for result in ran.limited.values()] == ["infeasible", "optimal"]
 
 
