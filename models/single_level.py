@@ -5,7 +5,7 @@ raise it towards the optimum. A *site* is an entry link or, with periods, a link
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
 from typing import Any
 
@@ -19,6 +19,7 @@ from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.support.values import Design
 
+Mean = Callable[[Any, tuple[Any, ...]], Any]
 FAINT = 1e-6  # with smaller weights in its cuts, GLPK's simplex has cycled
 
 
@@ -48,6 +49,21 @@ def totals_model(problem: Problem, by_link: bool = False) -> Model:
 
 def relaxed_model(problem: Problem, curves: Curves, *, by_link: bool = False) -> Model:
     """The core, in which a link may still mix the points of different counts."""
+    m, mean = _weighted_model(problem, curves, by_link)
+
+    @m.Constraint(m.SITES)
+    def one_state(m: Model, *site: Any) -> Any:
+        return mean(np.ones(len(curves.entry)), site) == 1
+
+    @m.Constraint(m.SITES, doc="the same count in every period")
+    def count_of_state(m: Model, *site: Any) -> Any:
+        return m.checkpoints[site[0]] == mean(curves.count, site)
+
+    return m
+
+
+def _weighted_model(problem: Problem, curves: Curves, by_link: bool) -> tuple[Model, Mean]:
+    """A model whose sites' totals are weighted sums of their points, and how to form such a sum."""
     m = totals_model(problem, by_link)
     m.POINTS = pyo.Set(initialize=range(len(curves.entry)))
     m.weight = pyo.Var(m.POINTS, bounds=(0, 1), doc="x_j")
@@ -59,14 +75,6 @@ def relaxed_model(problem: Problem, curves: Curves, *, by_link: bool = False) ->
     def mean(values: Any, site: tuple[Any, ...]) -> Any:
         points = own[site if problem.periods else site[0]]
         return pyo.quicksum(float(values[j]) * m.weight[j] for j in points if values[j])
-
-    @m.Constraint(m.SITES)
-    def one_state(m: Model, *site: Any) -> Any:
-        return mean(np.ones(len(number)), site) == 1
-
-    @m.Constraint(m.SITES, doc="the same count in every period")
-    def count_of_state(m: Model, *site: Any) -> Any:
-        return m.checkpoints[site[0]] == mean(curves.count, site)
 
     @m.Constraint(m.SITES, doc="(10), (11): no point lies beyond Λ(c)")
     def inflow_of_state(m: Model, *site: Any) -> Any:
@@ -86,7 +94,7 @@ def relaxed_model(problem: Problem, curves: Curves, *, by_link: bool = False) ->
         def queue_of_state(m: Model, *site: Any) -> Any:
             return m.queue[site] >= mean(curves.queue, site)
 
-    return m
+    return m, mean
 
 
 def single_level_model(
@@ -98,7 +106,7 @@ def single_level_model(
     by_link: bool = False,
 ) -> Model:
     """The core with one count for each link, the `cuts`, and without the `excluded` designs."""
-    m = relaxed_model(problem, curves, by_link=by_link)
+    m, _ = _weighted_model(problem, curves, by_link)
     links = list(m.ENTRIES)
     periods: list[str | None] = [*problem.periods] or [None]
     points = defaultdict(list)
@@ -112,6 +120,16 @@ def single_level_model(
     ceilings = [priced_objective_ceiling(curves, cuts, t) for t in range(len(periods))]
     greatest = np.zeros((len(periods), len(links), VALUES))
     np.maximum.at(greatest, (curves.period, curves.entry), curves.values)
+
+    # Said of the weights, these two rows would repeat in each period what `one_count` implies.
+    # Equations that depend on each other have led GLPK to wrong optima.
+    @m.Constraint(m.ENTRIES)
+    def one_state(m: Model, i: Any) -> Any:
+        return sum(m.exactly[i, k] for link, k in m.CHOICES if link == i) == 1
+
+    @m.Constraint(m.ENTRIES)
+    def count_of_state(m: Model, i: Any) -> Any:
+        return m.checkpoints[i] == sum(k * m.exactly[i, k] for link, k in m.CHOICES if link == i)
 
     @m.Constraint(list(points))
     def one_count(m: Model, *state: Any) -> Any:

@@ -75,7 +75,7 @@ def read_program(problem: Problem, curves: Curves) -> Program:
             dualities.append((coefficients, row.upper))
         else:
             others.append((coefficients, row.upper))
-    for site in range(links, sites):  # `count_of_state`: a link has one count in all periods
+    for site in range(links, sites):  # a link has one count in all periods
         same = np.zeros(width)
         same[[COUNT * sites + site, COUNT * sites + site % links]] = 1.0, -1.0
         others += [(same, 0.0), (-same, 0.0)]

@@ -12,7 +12,7 @@ from families import family_problem, with_options
 import cordon
 from cordon.models.curves import COUNT
 from cordon.models.cuts import crossing_cut
-from cordon.models.single_level import single_level_model
+from cordon.models.single_level import relaxed_model, single_level_model
 from cordon.solvers.exact import basis, branch_and_cut, certificates, simplex, tree
 from cordon.solvers.exact.pool import ROOM, new_pool
 from cordon.solvers.exact.program import read_program
@@ -60,6 +60,19 @@ def test_the_compiled_lp_has_the_value_of_the_pyomo_model(seed):
         assert root.ending == simplex.REFUTED
     else:
         assert (root.ending, root.work.totals[-1]) == (simplex.SOLVED, pytest.approx(gap, abs=1e-4))
+
+
+@pytest.mark.parametrize("seed", [1580, 2290, 2396])
+def test_the_rows_on_the_binaries_say_what_those_on_the_weights_do(seed):
+    problem = with_options(family_problem(seed), seed)
+    curves = useful_curves(cordon.Evaluator(problem), math.inf, ties=True)
+    values = []
+    for m in relaxed_model(problem, curves), single_level_model(problem, curves, []):
+        pyo.TransformationFactory("core.relax_integer_vars").apply_to(m)
+        next(m.component_data_objects(pyo.Objective, active=True)).deactivate()
+        m.traffic = pyo.Objective(expr=sum(m.checkpoints.values()) - sum(m.inflow.values()))
+        values.append(solve_milp(m).objective)
+    assert values[0] == pytest.approx(values[1]) != 0
 
 
 def test_no_multipliers_however_wrong_remove_a_feasible_design():
