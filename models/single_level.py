@@ -41,7 +41,8 @@ def totals_model(problem: Problem, by_link: bool = False) -> Model:
         return m.road_objective[t] - m.priced_objective[t] + revenue <= 0
 
     if problem.objective.is_total_wait:
-        m.queue = pyo.Var(m.SITES, doc="q_i ≤ λ_i W_i")
+        # A curve can dip below 0, and would then hide another link's queue.
+        m.queue = pyo.Var(m.SITES, domain=pyo.NonNegativeReals, doc="q_i ≤ λ_i W_i")
         m.cost.deactivate()
         m.total_wait = pyo.Objective(expr=sum(m.queue.values()) / len(problem.demands))
     return m

@@ -5,6 +5,7 @@ from families import family_problem, with_options
 
 import cordon
 from cordon import Cordon, Demand, Network, Problem
+from cordon.solvers.milp import solve_milp
 
 
 def values(path):
@@ -85,3 +86,8 @@ def test_zero_costs_are_written_without_a_remark(tmp_path, caplog):
     problem = paper(0.8, service_rate=5, cost=0)
     cordon.export(problem, path := tmp_path / "model.mps", "staffing")
     assert (value_of_file("highs", path), caplog.text) == (0, "")
+
+
+def test_a_formulated_total_wait_is_not_negative():
+    model = cordon.formulate(with_options(family_problem(802), 802), "single-level", cuts=[])
+    assert solve_milp(model).objective == pytest.approx(0, abs=1e-9)

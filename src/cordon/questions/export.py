@@ -124,7 +124,6 @@ def without_specks(curves: Curves) -> Curves:
 def _state_total_wait(m: Model, design: Design, total_wait: float) -> None:
     """The curves understate the queues a little, so the best design is given its true value."""
     m.total_wait.deactivate()
-    m.queue.setlb(0)  # a curve can dip below 0, and so hide another link's queue
     m.waiting = pyo.Var(domain=pyo.NonNegativeReals)
     m.least_waiting = pyo.Objective(expr=m.waiting)
     m.modelled_waiting = pyo.Constraint(expr=m.waiting >= m.total_wait.expr)
