@@ -105,8 +105,12 @@ def single_level_model(
     excluded: Iterable[Design] = (),
     *,
     by_link: bool = False,
+    faint: float = FAINT,
 ) -> Model:
-    """The core with one count for each link, the `cuts`, and without the `excluded` designs."""
+    """The core with one count for each link, the `cuts`, and without the `excluded` designs.
+
+    A cut's term whose weight is below `faint` is replaced by the least that it can be.
+    """
     m, _ = _weighted_model(problem, curves, by_link)
     links = list(m.ENTRIES)
     periods: list[str | None] = [*problem.periods] or [None]
@@ -142,11 +146,11 @@ def single_level_model(
         shape, t = SHAPES[this.kind], periods[this.period]
         weights = this.weights / (MINUTES_PER_HOUR if by_link and shape.total == INFLOW else 1)
         # No weight is positive, so a term is least where its total is greatest.
-        faint = weights > -FAINT
-        limit = this.limit - float(this.weights[faint] @ greatest[this.period, faint, shape.total])
+        weak = weights > -faint
+        limit = this.limit - float(this.weights[weak] @ greatest[this.period, weak, shape.total])
         total = {COUNT: m.checkpoints, INFLOW: m.inflow, PRICE: m.price}[shape.total]
         in_period = t is not None and shape.total != COUNT
-        terms = compress(zip(links, weights.tolist(), strict=True), ~faint)
+        terms = compress(zip(links, weights.tolist(), strict=True), ~weak)
         left = sum(w * total[(i, t) if in_period else i] for i, w in terms)
         if shape.priced:
             closed = sum(m.exactly[i, 0] for i in compress(links, weights) if (i, 0) in m.CHOICES)
@@ -154,7 +158,7 @@ def single_level_model(
             return left + m.priced_objective[t] <= limit + lift * closed
         if shape.road:
             return left - m.road_objective[t] <= limit
-        if faint.all():  # a row needs a variable, and this one says that no design is feasible
+        if weak.all():  # a row needs a variable, and this one says that no design is feasible
             return pyo.Constraint.Skip if limit >= 0 else sum(m.checkpoints.values()) <= -1
         return left <= limit
 

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from cases import fault, paper
 from exports import solvers_of_files, value_of_file
@@ -91,3 +93,53 @@ def test_zero_costs_are_written_without_a_remark(tmp_path, caplog):
 def test_a_formulated_total_wait_is_not_negative():
     model = cordon.formulate(with_options(family_problem(802), 802), "single-level", cuts=[])
     assert solve_milp(model).objective == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_a_faint_weight_in_a_cut_misleads_no_solver(tmp_path, suffix):
+    cordon.export(with_options(family_problem(2250), 2250), path := tmp_path / f"model.{suffix}")
+    eight_decimals = pytest.approx(0.0006317382, abs=5e-9)  # CBC prints no more
+    assert values(path) == dict.fromkeys(solvers_of_files(), eight_decimals)
+
+
+def install(monkeypatch, **solvers):
+    monkeypatch.setattr("cordon.questions.confirm.installed_file_solvers", lambda: solvers)
+
+
+def test_a_file_that_a_solver_gets_wrong_is_written_again_without_its_faint_terms(
+    tmp_path, monkeypatch
+):
+    drafts = []
+
+    def fussy(path, seconds):
+        drafts.append(path.read_text())
+        return 0.0006317382 if len(drafts) > 1 else 0.04
+
+    install(monkeypatch, Fussy=fussy)
+    cordon.export(with_options(family_problem(2250), 2250), path := tmp_path / "model.lp")
+    assert len(drafts[0]) > len(drafts[1])
+    assert path.read_text() == drafts[1]
+
+
+@pytest.mark.parametrize("answer", [6.0, 8.0, math.inf, math.nan])
+def test_a_model_that_a_solver_gets_wrong_in_every_form_is_refused(tmp_path, monkeypatch, answer):
+    install(monkeypatch, Right=lambda path, seconds: 7.0, Wrong=lambda path, seconds: answer)
+    (path := tmp_path / "model.lp").write_text("an earlier export")
+    with pytest.raises(cordon.InputError, match=r"is refused: .* missed in it by Wrong\.$"):
+        cordon.export(fault("export-false-infeasible"), path)
+    assert path.read_text() == "an earlier export"
+
+
+def test_a_solver_that_gives_no_answer_is_named(tmp_path, monkeypatch):
+    install(monkeypatch, Right=lambda path, seconds: 7.0, Slow=lambda path, seconds: None)
+    result = cordon.export(fault("export-false-infeasible"), path := tmp_path / "model.lp")
+    assert "no answer came in time from Slow." in result.notes[-1]
+    assert value_of_file("highs", path) == pytest.approx(7)
+
+
+def test_a_staffing_program_that_was_not_checked_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr("cordon.questions.export.CHECK_SECONDS", 1e-9)
+    problem = paper(0.8, service_rate=5).with_constraints(cordon.SideConstraint({15: 1}, at_most=9))
+    with pytest.warns(cordon.InputWarning, match="no time to check the model"):
+        cordon.export(problem, path := tmp_path / "model.lp", "staffing")
+    assert value_of_file("highs", path) == pytest.approx(8)

@@ -111,6 +111,4 @@ def export(
         write_program(formulate(problem, model), path)
         return None
     options = Options(time_limit=time_limit)
-    program, result = exporting.proof_model(problem, options, on_progress, by_link=True)
-    write_program(program, path)
-    return result
+    return exporting.write_proof_model(problem, options, on_progress, path, write_program)

@@ -1,19 +1,21 @@
 """A problem's Pyomo models, filled in and ready to read, change or export."""
 
+import tempfile
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
 
-from cordon.models.core import Model, design_of, exclude
+from cordon.models.core import Model
 from cordon.models.curves import Curves
 from cordon.models.cuts import LARGEST, Cut, tamed, without_repeats
 from cordon.models.data.problem import Problem
-from cordon.models.single_level import single_level_model
+from cordon.models.single_level import FAINT, single_level_model
 from cordon.models.staffing import Formulation, staffing_program
+from cordon.questions.confirm import SLOPPINESS, seal, sealed_value, try_file
 from cordon.questions.methods import Options
 from cordon.questions.result import Result
 from cordon.questions.solve import conclude, new_run, search
@@ -21,17 +23,29 @@ from cordon.solvers.exact.ranges import open_budget, useful_counts, useful_curve
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Progress, Record
-from cordon.solvers.milp import linear_rows, solve_milp
-from cordon.support.errors import InputError
+from cordon.solvers.milp import linear_rows
+from cordon.support.errors import InputError, InputWarning
 from cordon.support.values import Design
 
 MOST_COUNTS = 5000  # over all links and periods; Pyomo takes long to build more
 SPECK = 1e-6  # of the largest revenue: what solvers' tolerance on a weight blurs anyway
-SLOPPINESS = 1e-4  # ten times what any solver lets a row be broken by
+FAINTS = (FAINT, 1e-5, 1e-4, 1e-3)  # the least weight in a cut, from the sharpest form on
 CHECK_SECONDS = 10.0
 UNCONFIRMED = (
     "There was no time to check the model with HiGHS. Its optimal value is a lower bound, which a "
     "solver's tolerances can leave below the optimum."
+)
+UNSEALED = (
+    "There was no time to check the model with HiGHS. A solver's tolerances can let in a design "
+    "that just breaks a side constraint or the budget."
+)
+UNTRIED = (
+    "The file was tried with each installed solver, but no answer came in time from {}. Compare "
+    "the value found there with this result."
+)
+MISSED = (
+    "The model is refused: its numbers are so far apart that the proved optimum is missed in it by "
+    "{}."
 )
 
 
@@ -39,10 +53,12 @@ def first_staffing_program(problem: Problem, formulation: str | Formulation) -> 
     """The staffing program for the inflows without a cordon."""
     Options("fixed-point").check(problem)
     model = staffing_program(problem, Evaluator(problem).inflows(), formulation, by_link=True)
-    if problem.rules:
-        _seal(
-            model, lambda design, value: bool(problem.broken_rules(design)), Record(CHECK_SECONDS)
-        )
+
+    def breaks_a_rule(design: Design, value: float) -> bool:
+        return bool(problem.broken_rules(design))
+
+    if problem.rules and seal(model, breaks_a_rule, Record(CHECK_SECONDS)) is None:
+        warnings.warn(UNSEALED, InputWarning, stacklevel=3)
     return model
 
 
@@ -57,26 +73,81 @@ def proof_model(
 
     The model's value is a lower bound. If the search ended in a proof, it is the optimum.
     """
-    evaluator, result, cuts = search_for_cuts(problem, options, on_progress)
-    budget = open_budget(evaluator, ties=True)
-    check_counts(problem, useful_counts(problem, budget))
-    doubt, is_cost = evaluator.record.cheapest_doubt, problem.objective.is_cost
-    is_settled = _is_settled(result, doubt)
-    beaten = [
-        verdict.design
-        for verdict in evaluator.verdicts.values()
-        if (verdict.cost < doubt if is_cost else is_settled)
-        and not (verdict.feasible if is_cost else verdict.design == result.design)
-    ]
-    curves = without_specks(useful_curves(Evaluator(problem), budget, ties=False))
-    model = single_level_model(problem, curves, cuts, beaten, by_link=by_link)
-    if not is_cost and result.design and result.objective is not None:
-        _state_total_wait(model, result.design, result.objective)
-    check = Record(min(CHECK_SECONDS, evaluator.record.seconds_left + 1e-3))
-    refuse_bad_scale(model)
-    if is_settled and (result.stopped or not _confirm(model, result, check)):
-        result = replace(result, notes=(*result.notes, UNCONFIRMED))
-    return model, result
+    proof = _Proof(problem, options, on_progress)
+    model = proof.model(by_link)
+    is_unconfirmed = proof.is_settled and not proof.confirm(model)
+    return model, proof.noted(UNCONFIRMED) if is_unconfirmed else proof.result
+
+
+def write_proof_model(
+    problem: Problem,
+    options: Options,
+    on_progress: Callable[[Progress], None] | None,
+    path: Path,
+    write: Callable[[Model, Path], None],
+) -> Result:
+    """Write the sharpest form of the proof's model that no installed solver gets wrong."""
+    proof, missing = _Proof(problem, options, on_progress), list[str]()
+    for faint in FAINTS:
+        model = proof.model(by_link=True, faint=faint)
+        if not (proof.is_settled and proof.confirm(model)):
+            if missing:
+                break
+            write(model, path)
+            return proof.noted(UNCONFIRMED) if proof.is_settled else proof.result
+        with tempfile.TemporaryDirectory() as folder:
+            write(model, draft := Path(folder, f"model{path.suffix.lower()}"))
+            missing, silent = try_file(draft, proof.result, proof.clock())
+        if not missing:
+            write(model, path)
+            return proof.noted(UNTRIED.format(" or ".join(silent))) if silent else proof.result
+    raise InputError(MISSED.format(" and ".join(missing)))
+
+
+class _Proof:
+    """An `exact` search, and the models that restate it."""
+
+    def __init__(
+        self, problem: Problem, options: Options, on_progress: Callable[[Progress], None] | None
+    ) -> None:
+        evaluator, self.result, self._cuts = search_for_cuts(problem, options, on_progress)
+        budget = open_budget(evaluator, ties=True)
+        check_counts(problem, useful_counts(problem, budget))
+        self._problem, self._record = problem, evaluator.record
+        doubt, is_cost = evaluator.record.cheapest_doubt, problem.objective.is_cost
+        self.is_settled = _is_settled(self.result, doubt)
+        self._beaten = [
+            verdict.design
+            for verdict in evaluator.verdicts.values()
+            if (verdict.cost < doubt if is_cost else self.is_settled)
+            and not (verdict.feasible if is_cost else verdict.design == self.result.design)
+        ]
+        self._curves = without_specks(useful_curves(Evaluator(problem), budget, ties=False))
+
+    def model(self, by_link: bool, faint: float = FAINT) -> Model:
+        problem, result = self._problem, self.result
+        model = single_level_model(
+            problem, self._curves, self._cuts, self._beaten, by_link=by_link, faint=faint
+        )
+        if not problem.objective.is_cost and result.design and result.objective is not None:
+            _state_total_wait(model, result.design, result.objective)
+        refuse_bad_scale(model)
+        return model
+
+    def confirm(self, model: Model) -> bool:
+        """Seal the model, and see that HiGHS finds the optimum in it. False if time ran out."""
+        value = None if self.result.stopped else sealed_value(model, self.result, self.clock())
+        optimum = self.result.objective
+        if value is not None and optimum is not None and value > (1 + 1e-4) * optimum + 1e-6:
+            raise InputError(MISSED.format("HiGHS"))
+        return value is not None
+
+    def clock(self) -> Record:
+        """The time for one check."""
+        return Record(min(CHECK_SECONDS, self._record.seconds_left + 1e-3))
+
+    def noted(self, note: str) -> Result:
+        return replace(self.result, notes=(*self.result.notes, note))
 
 
 def _is_settled(result: Result, doubt: float) -> bool:
@@ -141,46 +212,3 @@ def refuse_bad_scale(model: Model) -> None:
                 "more traffic down a road than its capacity, often by closing another. Raise "
                 "min_checkpoints, or lower that road's max_checkpoints."
             )
-
-
-def _confirm(model: Model, result: Result, record: Record) -> bool:
-    """See that a solver finds the proved optimum in the model. False if the time ran out."""
-    optimum = np.inf if result.objective is None else result.objective
-    slack = 0.0 if result.objective is None else 1e-4 * optimum + 1e-6
-
-    def is_wrong(design: Design, value: float) -> bool:
-        if result.problem.objective.is_cost:
-            return result.problem.required_cordon.cost(design) < optimum
-        return design != result.design and value < optimum - slack
-
-    if (value := _seal(model, is_wrong, record)) is not None and value > optimum + slack:
-        raise InputError(
-            "The model is refused: its numbers are so far apart that HiGHS misses the proved "
-            "optimum in it."
-        )
-    return value is not None
-
-
-def _seal(model: Model, is_wrong: Callable[[Design, float], bool], record: Record) -> float | None:
-    """Exclude the wrong designs that a solver's tolerances could let in, and give the value left.
-
-    That is None if the time ran out.
-    """
-    while record.seconds_left:
-        sloppy: Any = model.clone()
-        for name in ("side_constraint", "strong_duality"):
-            for row in getattr(sloppy, name, {}).values():
-                slack = SLOPPINESS * max(
-                    1, *map(abs, generate_standard_repn(row.body).linear_coefs)
-                )
-                lower = None if row.lb is None else row.lb - slack
-                row.set_value((lower, row.body, None if row.ub is None else row.ub + slack))
-        solution = solve_milp(sloppy, time_limit=record.seconds_left)
-        if solution.status == "infeasible":
-            return np.inf
-        if solution.status != "optimal" or solution.objective is None:
-            break
-        if not is_wrong(design := design_of(sloppy), solution.objective):
-            return solution.objective
-        exclude(model, design)
-    return None
