@@ -17,9 +17,9 @@ FileSolver: TypeAlias = Callable[[Path, float], float | None]
 def installed_file_solvers() -> dict[str, FileSolver]:
     known = {
         "HiGHS": (_highs, True),
-        "SCIP": (_scip, find_spec("pyscipopt")),
         "CBC": (_cbc, shutil.which("cbc")),
         "GLPK": (_glpk, shutil.which("glpsol")),
+        "SCIP": (_scip, find_spec("pyscipopt")),  # the slowest, so it gets what time is left
     }
     return {name: solver for name, (solver, installed) in known.items() if installed}
 
