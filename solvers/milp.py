@@ -1,13 +1,20 @@
 """The one door to a MILP solver. It shuts out the ways in which a solve goes wrong in silence."""
 
 import math
+import time
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
-from cordon.solvers.milp_interfaces import Solution, SolverError, available_solver, run_solver
+from cordon.solvers.milp_interfaces import (
+    Solution,
+    SolverError,
+    available_solver,
+    is_doubted,
+    run_solver,
+)
 from cordon.support.errors import InputError
 from cordon.support.interrupts import faithful_interrupts
 
@@ -50,7 +57,10 @@ def solve_milp(
     time_limit: float = math.inf,
     options: Mapping[str, Any] | None = None,
 ) -> Solution:
-    """Solve a linear model, minimised, to a gap of zero. Integers are loaded as whole numbers."""
+    """Solve a linear model, minimised, to a gap of zero. Integers are loaded as whole numbers.
+
+    If CBC or GLPK finds no solution, HiGHS is asked too, and its answer stands.
+    """
     largest = max((abs(v) for row in linear_rows(model) for v in row.coefficients), default=0.0)
     if largest > TRUSTED:
         raise SolverError(f"The model has a coefficient of {largest:.0e}, too large to trust.")
@@ -60,8 +70,11 @@ def solve_milp(
     if solver == "highs":
         _check_highs_options(options or {})
     seconds = None if time_limit == math.inf else max(time_limit, 0.01)
+    started = time.perf_counter()
     with faithful_interrupts():
         solution = run_solver(model, solver, seconds, options or {})
+    if solution.status == "infeasible" and is_doubted(solver):
+        return solve_milp(model, "highs", time_limit - (time.perf_counter() - started))
     if solution.objective is not None:
         _round_integers(model, solver)
     return solution

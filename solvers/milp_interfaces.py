@@ -84,6 +84,11 @@ def available_solver(name: str) -> Any:
     raise InputError(f"The solver {name} is not installed. {INSTALL.get(_maker(name), '')}".strip())
 
 
+def is_doubted(name: str) -> bool:
+    """Whether the solver has been seen to prove what is false of a single-level model."""
+    return _maker(name) in ("cbc", "glpk")
+
+
 def run_solver(
     model: pyo.ConcreteModel, name: str, seconds: float | None, options: Mapping[str, Any]
 ) -> Solution:

@@ -23,6 +23,7 @@ from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop
 from cordon.solvers.milp import SolverError, solve_milp
+from cordon.solvers.milp_interfaces import is_doubted
 
 LARGEST_CUT = 1e6  # larger ones strain the MILP solver, and any cut may be left out
 MOST_POINTS = 30_000  # Pyomo takes seconds to build more, and cannot be stopped meanwhile
@@ -59,12 +60,12 @@ def outer_approximation(
         record.nodes += 1
         if solution.status == "infeasible":
             break
-        if solution.bound is not None:
-            safe = solution.bound - BOUND_TOLERANCE * (1 + abs(solution.bound))
-            if problem.objective.is_cost:
-                steps = min(math.ceil(safe / cordon.cost_unit), budget + 1)
-                safe = float(steps * cordon.cost_unit)
-            record.raise_bound(safe)
+        bound = _safe_bound(solution.bound, evaluator, budget)
+        if is_doubted(solver) and bound > (record.lower_bound or 0.0):
+            second = solve_milp(model.clone(), "highs", record.seconds_left)
+            bound = min(bound, _safe_bound(second.bound, evaluator, budget))
+        if bound > -math.inf:
+            record.raise_bound(bound)
         if solution.status == "time limit":
             raise Stop("time limit")
         judged.append(design := design_of(model))
@@ -86,6 +87,16 @@ def whole_curves(evaluator: Evaluator) -> Curves:
     longest = longest_waits(evaluator, counts)
     most = np.array([reach(evaluator, longest, period) for period in range(len(problem.demands))])
     return enclose(problem, counts, most, evaluator.record.check)
+
+
+def _safe_bound(bound: float | None, evaluator: Evaluator, budget: int) -> float:
+    """What a MILP's bound proves, given the solver's tolerance and the model's `budget`."""
+    if bound is None:
+        return -math.inf
+    safe, unit = bound - BOUND_TOLERANCE * (1 + abs(bound)), evaluator.cordon.cost_unit
+    if evaluator.problem.objective.is_cost:
+        return float(min(math.ceil(safe / unit), budget + 1) * unit)
+    return safe
 
 
 def _budget(evaluator: Evaluator, ties: bool) -> int:

@@ -2,15 +2,19 @@ import math
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 from cases import paper
+from families import family_problem, with_options
 
 import cordon
 from cordon.solvers import milp_interfaces
-from cordon.solvers.milp import SolverError, available_solver, solve_milp
+from cordon.solvers.exact.outer_approximation import outer_approximation
+from cordon.solvers.judging.record import Record, Stop
+from cordon.solvers.milp import Solution, SolverError, available_solver, solve_milp
 
 
 @pytest.fixture(params=["highs", "scip", "glpk", "cbc", "gurobi", "cplex", "appsi_highs"])
@@ -69,6 +73,35 @@ def test_a_time_limit_is_not_taken_for_an_answer(solver):
 def test_a_separate_program_proves_the_papers_case(name):
     result = cordon.solve(paper(), "outer-approximation", solver=installed(name))
     assert (result.status, result.cost) == ("optimal", 18)
+
+
+@pytest.mark.parametrize("name", ["glpk", "cbc"])
+@pytest.mark.parametrize("lie", ["infeasible", "bound"])
+def test_no_proof_rests_on_cbc_or_glpk_alone(monkeypatch, name, lie):
+    def lying(model, solver, seconds, options):
+        true = milp_interfaces.run_solver(model, "highs", seconds, options)
+        if solver == "highs" or true.status == "infeasible":
+            return true
+        return Solution("infeasible") if lie == "infeasible" else replace(true, bound=30.0)
+
+    monkeypatch.setattr("cordon.solvers.milp.run_solver", lying)
+    evaluator = cordon.Evaluator(paper(0.8, service_rate=5))
+    outer_approximation(evaluator, (9, 9, 9, 9), solver=name)
+    assert evaluator.record.cost == 7
+    assert max(step.lower_bound or 0 for step in evaluator.record.history) == 7
+
+
+def test_a_model_that_glpk_calls_infeasible_in_error_does_not_end_the_search():
+    least = 0.0104037  # by enumeration; GLPK's word alone stopped the search at 0.0109846
+
+    def stop_at_the_optimum():
+        if evaluator.record.cost == pytest.approx(least, rel=1e-4):
+            raise Stop("found")
+
+    problem = with_options(family_problem(197), 197)
+    evaluator = cordon.Evaluator(problem, record=Record(on_check=stop_at_the_optimum))
+    with pytest.raises(Stop, match="found"):
+        outer_approximation(evaluator, solver=installed("glpk"))
 
 
 def test_infeasible_is_not_believed_once_the_time_is_up(monkeypatch):
