@@ -102,6 +102,11 @@ def test_a_faint_weight_in_a_cut_misleads_no_solver(tmp_path, suffix):
     assert values(path) == dict.fromkeys(solvers_of_files(), eight_decimals)
 
 
+def test_a_total_wait_below_a_thousandth_survives_glpks_presolve(tmp_path):
+    cordon.export(with_options(family_problem(392), 392), path := tmp_path / "model.mps")
+    assert values(path) == dict.fromkeys(solvers_of_files(), pytest.approx(0.00056589, abs=5e-9))
+
+
 def install(monkeypatch, **solvers):
     monkeypatch.setattr("cordon.questions.confirm.installed_file_solvers", lambda: solvers)
 

@@ -193,14 +193,17 @@ def without_specks(curves: Curves) -> Curves:
 
 
 def _state_total_wait(m: Model, design: Design, total_wait: float) -> None:
-    """The curves understate the queues a little, so the best design is given its true value."""
+    """The curves understate the queues a little, so the best design is given its true value.
+
+    That is a term of the objective, because GLPK's presolve drops a bound below 0.001.
+    """
     m.total_wait.deactivate()
-    m.waiting = pyo.Var(domain=pyo.NonNegativeReals)
-    m.least_waiting = pyo.Objective(expr=m.waiting)
-    m.modelled_waiting = pyo.Constraint(expr=m.waiting >= m.total_wait.expr)
+    m.is_best, m.other_waiting = pyo.Var(bounds=(0, 1)), pyo.Var(domain=pyo.NonNegativeReals)
+    waiting = m.other_waiting + (total_wait * m.is_best if total_wait > SLOPPINESS**2 else 0)
+    m.least_waiting = pyo.Objective(expr=waiting)
+    m.modelled_waiting = pyo.Constraint(expr=waiting >= m.total_wait.expr)
     changes = sum(1 - m.exactly[pair] for pair in zip(m.ENTRIES, design, strict=True))
-    if total_wait > SLOPPINESS**2:
-        m.judged_waiting = pyo.Constraint(expr=m.waiting >= total_wait * (1 - changes))
+    m.best_design = pyo.Constraint(expr=m.is_best >= 1 - changes)
 
 
 def refuse_bad_scale(model: Model) -> None:
