@@ -51,6 +51,18 @@ def linear_rows(model: pyo.ConcreteModel) -> Iterator[Row]:
         yield Row(constraint.name, tuple(body.linear_vars), tuple(body.linear_coefs), lower, upper)
 
 
+def largest_coefficient(model: pyo.ConcreteModel) -> tuple[float, str]:
+    """Its size, however great, and the name of its constraint."""
+    rows = model.component_data_objects(pyo.Constraint, active=True)
+    sizes = ((generate_standard_repn(row.body).linear_coefs, row) for row in rows)
+    return max(((max(map(abs, c), default=0.0), row.name) for c, row in sizes), default=(0.0, ""))
+
+
+def refuse_untrusted(size: float) -> None:
+    if size > TRUSTED:
+        raise SolverError(f"The model has a coefficient of {size:.0e}, too large to trust.")
+
+
 def solve_milp(
     model: pyo.ConcreteModel,
     solver: str = "highs",
@@ -61,9 +73,7 @@ def solve_milp(
 
     If CBC or GLPK finds no solution, HiGHS is asked too, and its answer stands.
     """
-    largest = max((abs(v) for row in linear_rows(model) for v in row.coefficients), default=0.0)
-    if largest > TRUSTED:
-        raise SolverError(f"The model has a coefficient of {largest:.0e}, too large to trust.")
+    refuse_untrusted(max((abs(v) for r in linear_rows(model) for v in r.coefficients), default=0.0))
     objective = next(model.component_data_objects(pyo.Objective, active=True))
     if not all(map(math.isfinite, generate_standard_repn(objective.expr).linear_coefs)):
         raise InputError("The objective has a coefficient that is not a finite number.")

@@ -22,7 +22,7 @@ from cordon.solvers.exact.reach import reach
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop
-from cordon.solvers.milp import SolverError, solve_milp
+from cordon.solvers.milp import SolverError, refuse_untrusted, solve_milp
 from cordon.solvers.milp_interfaces import is_doubted
 
 LARGEST_CUT = 1e6  # larger ones strain the MILP solver, and any cut may be left out
@@ -51,6 +51,7 @@ def outer_approximation(
             curves, drawn_for = useful_curves(evaluator, budget, ties), budget
         if len(curves.entry) > MOST_POINTS:
             raise SolverError(f"The model would have {len(curves.entry):,} points, too many.")
+        refuse_untrusted(max(curves.price.max(), curves.revenue.max()))
         cuts = [cut for cut in separator.cuts if abs(cut.limit) < LARGEST_CUT]
         model = single_level_model(problem, curves, cuts, judged, by_link=bool(custom))
         _cut_off(model, evaluator, ties)

@@ -104,6 +104,14 @@ def test_a_model_that_glpk_calls_infeasible_in_error_does_not_end_the_search():
         outer_approximation(evaluator, solver=installed("glpk"))
 
 
+def test_curves_beyond_any_solver_are_not_blamed_on_the_units():
+    problem = family_problem(217)  # revenues up to 3e16
+    with pytest.raises(SolverError, match="too large to trust"):
+        outer_approximation(cordon.Evaluator(problem))
+    with pytest.raises(cordon.InputError, match=r"is refused: .* Raise min_checkpoints"):
+        cordon.formulate(problem, "single-level", cuts=[])
+
+
 def test_infeasible_is_not_believed_once_the_time_is_up(monkeypatch):
     name, ticks = installed("cbc"), iter([0.0, 5.0])
     clock = type("Clock", (), {"perf_counter": lambda: next(ticks)})

@@ -23,7 +23,7 @@ from cordon.solvers.exact.ranges import open_budget, useful_counts, useful_curve
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Progress, Record
-from cordon.solvers.milp import linear_rows
+from cordon.solvers.milp import largest_coefficient
 from cordon.support.errors import InputError, InputWarning
 from cordon.support.values import Design
 
@@ -207,11 +207,11 @@ def _state_total_wait(m: Model, design: Design, total_wait: float) -> None:
 
 
 def refuse_bad_scale(model: Model) -> None:
-    for row in linear_rows(model):
-        if (size := max(map(abs, row.coefficients), default=0.0)) > LARGEST:
-            raise InputError(
-                f"The model is refused: {row.name} has a coefficient of {size:.0e}, and with "
-                f"more than {LARGEST:.0e} solvers give wrong optima. Some allowed design sends far "
-                "more traffic down a road than its capacity, often by closing another. Raise "
-                "min_checkpoints, or lower that road's max_checkpoints."
-            )
+    size, name = largest_coefficient(model)
+    if size > LARGEST:
+        raise InputError(
+            f"The model is refused: {name} has a coefficient of {size:.0e}, and with "
+            f"more than {LARGEST:.0e} solvers give wrong optima. Some allowed design sends far "
+            "more traffic down a road than its capacity, often by closing another. Raise "
+            "min_checkpoints, or lower that road's max_checkpoints."
+        )
