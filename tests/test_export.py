@@ -31,6 +31,7 @@ def values(path):
         (family_problem(2363), "single-level", 4),  # many cuts through one point
         (family_problem(2521), "single-level", 11),
         (with_options(family_problem(802), 802), "single-level", 0),  # no total wait at all
+        (with_options(family_problem(785), 785), "single-level", 10),  # needs a second form
         (with_options(family_problem(1580), 1580), "single-level", 9),  # several periods
         (with_options(family_problem(2290), 2290), "single-level", 0.0093818969),
         (with_options(family_problem(2396), 2396), "single-level", 2.8284271247),

@@ -101,6 +101,7 @@ def write_proof_model(
         if not missing:
             write(model, path)
             return proof.noted(UNTRIED.format(" or ".join(silent))) if silent else proof.result
+        proof.loosen_cuts()
     raise InputError(MISSED.format(" and ".join(missing)))
 
 
@@ -133,6 +134,10 @@ class _Proof:
             _state_total_wait(model, result.design, result.objective)
         refuse_bad_scale(model)
         return model
+
+    def loosen_cuts(self) -> None:
+        """Give each more room and a new place, since a solver's slip often hangs on their order."""
+        self._cuts = tamed(reversed(self._cuts))
 
     def confirm(self, model: Model) -> bool:
         """Seal the model, and see that HiGHS finds the optimum in it. False if time ran out."""
