@@ -13,13 +13,14 @@ import pyomo.environ as pyo
 from cordon.models.core import Model, design_model
 from cordon.models.data.problem import Problem
 from cordon.models.kkt_limits import Limits
-from cordon.models.piecewise import NEGLIGIBLE, mean, on_one_piece
+from cordon.models.piecewise import mean, on_one_piece
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.models.routes import route_sets
 from cordon.support.errors import InputError
 from cordon.support.values import Id, whole_number
 
 PIECES = 6  # of a wait or a logarithm; a road's time bends less, and gets half as many
+LEAST_M = 1.0  # a larger M is as valid, and one near the solvers' tolerances misleads them
 MOST_POINTS = 20_000  # on the curves of the waits; Pyomo takes seconds to build more
 
 
@@ -120,7 +121,7 @@ def _route_choice(b: Model, limits: Limits) -> None:
     b.detour = pyo.Var(b.ROUTES, domain=pyo.NonNegativeReals, doc="its time less π_rs")
     b.used = pyo.Var(b.ROUTES, domain=pyo.Binary, doc="z_k")
     for name, most in (("most_flow", limits.most_route_flow), ("most_detour", limits.most_detour)):
-        values = {k: max(most(pairs[p], route), NEGLIGIBLE) for k, (p, route) in enumerate(routes)}
+        values = {k: max(most(pairs[p], route), LEAST_M) for k, (p, route) in enumerate(routes)}
         b.add_component(name, pyo.Param(b.ROUTES, initialize=values, mutable=True, doc="a big M"))
 
     @b.Constraint(b.PAIRS)

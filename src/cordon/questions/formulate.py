@@ -60,7 +60,8 @@ def formulate(
             "with cost or total_wait, and then replace the model's objective."
         )
     if model == "kkt":
-        return kkt_model(problem, pieces)
+        refuse_bad_scale(program := kkt_model(problem, pieces))
+        return program
     if model == "staffing":
         rows = Evaluator(problem).inflows() if inflows is None else _inflow_rows(problem, inflows)
         return staffing_program(problem, rows, formulation, by_link=True)
