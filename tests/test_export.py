@@ -149,3 +149,35 @@ def test_a_staffing_program_that_was_not_checked_says_so(tmp_path, monkeypatch):
     with pytest.warns(cordon.InputWarning, match="no time to check the model"):
         cordon.export(problem, path := tmp_path / "model.lp", "staffing")
     assert value_of_file("highs", path) == pytest.approx(8)
+
+
+@pytest.mark.parametrize("seed", [65, 83, 199, 210])
+def test_every_solver_finds_the_same_value_in_a_kkt_file(tmp_path, monkeypatch, seed):
+    install(monkeypatch)
+    cordon.export(problem := family_problem(seed), path := tmp_path / "model.lp", "kkt")
+    value = pytest.approx(solve_milp(cordon.formulate(problem, "kkt")).objective)
+    assert values(path) == dict.fromkeys(solvers_of_files(), value)
+
+
+def test_a_kkt_model_whose_main_roads_may_all_close_is_refused(tmp_path):
+    with pytest.raises(cordon.InputError, match=r"is refused: .* has a coefficient of"):
+        cordon.export(family_problem(97), path := tmp_path / "model.lp", "kkt")
+    assert not path.exists()
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"), [(8.0, "8"), (math.inf, "infeasible"), (math.nan, "gave up")]
+)
+def test_a_kkt_file_on_which_solvers_differ_is_refused(tmp_path, monkeypatch, answer, words):
+    install(monkeypatch, One=lambda path, seconds: 9.0, Other=lambda path, seconds: answer)
+    (path := tmp_path / "model.lp").write_text("an earlier export")
+    with pytest.raises(cordon.InputError, match=rf"is refused: .*\(One: 9, Other: {words}\)"):
+        cordon.export(family_problem(65), path, "kkt")
+    assert path.read_text() == "an earlier export"
+
+
+def test_a_solver_that_gives_no_answer_for_a_kkt_file_is_named(tmp_path, monkeypatch):
+    install(monkeypatch, Right=lambda path, seconds: 9.0, Slow=lambda path, seconds: None)
+    with pytest.warns(cordon.InputWarning, match="No answer came in time from Slow,"):
+        cordon.export(family_problem(65), path := tmp_path / "model.lp", "kkt")
+    assert value_of_file("highs", path) == pytest.approx(9)

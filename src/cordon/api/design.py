@@ -108,7 +108,7 @@ def export(
         write_program(exporting.first_staffing_program(problem, formulation), path)
         return None
     if model == "kkt":
-        write_program(formulate(problem, model), path)
+        exporting.write_agreed_model(formulate(problem, model), path, write_program)
         return None
     options = Options(time_limit=time_limit)
     return exporting.write_proof_model(problem, options, on_progress, path, write_program)

@@ -1,6 +1,7 @@
 """The checks that a model passes before it is handed out: does a solver find the right value?"""
 
 import math
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -55,17 +56,29 @@ def seal(model: Model, is_wrong: Callable[[Design, float], bool], record: Record
     return None
 
 
-def try_file(path: Path, result: Result, record: Record) -> tuple[list[str], list[str]]:
-    """The installed solvers that miss the optimum in this file, and those that give no answer."""
-    solvers, missing, silent = installed_file_solvers(), [], []
-    for done, (name, solver) in enumerate(solvers.items()):
-        seconds = record.seconds_left / (len(solvers) - done)
-        if not seconds or (value := solver(path, seconds)) is None:
-            silent.append(name)
-        # By default a solver stops within 1e-4, and a total wait is proved to as much.
-        elif not math.isclose(value, _optimum(result), rel_tol=2e-4, abs_tol=1e-5):
-            missing.append(name)
-    return missing, silent
+def try_model(
+    model: Model, suffix: str, write: Callable[[Model, Path], None], seconds: float
+) -> tuple[dict[str, float], list[str]]:
+    """The value that each installed solver finds in the model's file, and those that give none."""
+    solvers, values = installed_file_solvers(), {}
+    with tempfile.TemporaryDirectory() as folder:
+        write(model, draft := Path(folder, f"model{suffix.lower()}"))
+        clock = Record(seconds)
+        for done, (name, solver) in enumerate(solvers.items()):
+            share = clock.seconds_left / (len(solvers) - done)
+            if share and (value := solver(draft, share)) is not None:
+                values[name] = value
+    return values, [name for name in solvers if name not in values]
+
+
+def missing_from(values: dict[str, float], result: Result) -> list[str]:
+    """The solvers whose value is not the proved optimum."""
+    return [name for name, value in values.items() if not agree(value, _optimum(result))]
+
+
+def agree(value: float, other: float) -> bool:
+    """By default a solver stops within 1e-4, and a total wait is proved to as much."""
+    return math.isclose(value, other, rel_tol=2e-4, abs_tol=1e-5)
 
 
 def _optimum(result: Result) -> float:

@@ -1,6 +1,6 @@
 """A problem's Pyomo models, filled in and ready to read, change or export."""
 
-import tempfile
+import math
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -15,7 +15,7 @@ from cordon.models.cuts import LARGEST, Cut, tamed, without_repeats
 from cordon.models.data.problem import Problem
 from cordon.models.single_level import FAINT, single_level_model
 from cordon.models.staffing import Formulation, staffing_program
-from cordon.questions.confirm import SLOPPINESS, seal, sealed_value, try_file
+from cordon.questions.confirm import SLOPPINESS, agree, missing_from, seal, sealed_value, try_model
 from cordon.questions.methods import Options
 from cordon.questions.result import Result
 from cordon.questions.solve import conclude, new_run, search
@@ -47,6 +47,11 @@ MISSED = (
     "The model is refused: its numbers are so far apart that the proved optimum is missed in it by "
     "{}."
 )
+DISPUTED = (
+    "The model is refused: its numbers are so far apart that solvers do not find one value in it "
+    "({}). Export the single-level model, which is checked against a proof."
+)
+UNCOMPARED = "No answer came in time from {}, so the file is not known to be solved rightly there."
 
 
 def first_staffing_program(problem: Problem, formulation: str | Formulation) -> Model:
@@ -95,14 +100,27 @@ def write_proof_model(
                 break
             write(model, path)
             return proof.noted(UNCONFIRMED) if proof.is_settled else proof.result
-        with tempfile.TemporaryDirectory() as folder:
-            write(model, draft := Path(folder, f"model{path.suffix.lower()}"))
-            missing, silent = try_file(draft, proof.result, proof.clock())
-        if not missing:
+        values, silent = try_model(model, path.suffix, write, proof.clock().time_limit)
+        if not (missing := missing_from(values, proof.result)):
             write(model, path)
             return proof.noted(UNTRIED.format(" or ".join(silent))) if silent else proof.result
         proof.loosen_cuts()
     raise InputError(MISSED.format(" and ".join(missing)))
+
+
+def write_agreed_model(model: Model, path: Path, write: Callable[[Model, Path], None]) -> None:
+    """Write a model whose value no proof gives, unless the installed solvers differ on it."""
+    values, silent = try_model(model, path.suffix, write, CHECK_SECONDS)
+    if not all(agree(one, other) for one in values.values() for other in values.values()):
+        answers = (f"{name}: {_in_words(value)}" for name, value in values.items())
+        raise InputError(DISPUTED.format(", ".join(answers)))
+    write(model, path)
+    if silent:
+        warnings.warn(UNCOMPARED.format(" or ".join(silent)), InputWarning, stacklevel=3)
+
+
+def _in_words(value: float) -> str:
+    return "gave up" if math.isnan(value) else "infeasible" if value == math.inf else f"{value:g}"
 
 
 class _Proof:
