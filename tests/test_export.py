@@ -181,3 +181,11 @@ def test_a_solver_that_gives_no_answer_for_a_kkt_file_is_named(tmp_path, monkeyp
     with pytest.warns(cordon.InputWarning, match="No answer came in time from Slow,"):
         cordon.export(family_problem(65), path := tmp_path / "model.lp", "kkt")
     assert value_of_file("highs", path) == pytest.approx(9)
+
+
+@pytest.mark.parametrize(
+    ("model", "words"), [("staffing", "inflows without a cordon"), ("kkt", "an approximation")]
+)
+def test_the_command_says_what_the_file_holds(run, tmp_path, model, words):
+    cordon.save_scenario(family_problem(199), tmp_path / "small")
+    assert words in run("export", tmp_path / "small", tmp_path / "m.lp", "--model", model).out

@@ -13,6 +13,10 @@ from cordon.support.errors import InputError, InputWarning, printable
 
 # The last three are not read, but are not names of nodes either: their error says what to do.
 AREA_SUFFIXES = (".geojson", ".json", ".shp", ".gpkg", ".kml")
+UNPROVED_MODELS = {
+    "staffing": "It is for the inflows without a cordon.",
+    "kkt": "It is an approximation, and its value is no bound on the optimum.",
+}
 
 
 def init(
@@ -89,7 +93,7 @@ def export(
     time_limit: o.TimeLimit = None,
     settings: o.Set = None,
 ) -> None:
-    """Write the single-level model with its cuts, or the staffing program, for any solver."""
+    """Write the single-level model with its cuts, or another model, for any solver."""
     from cordon.api import design as api
 
     problem = prepare(scenario, settings)
@@ -102,7 +106,7 @@ def export(
             time_limit=time_limit,
             on_progress=lambda progress: show(search_line(progress)),
         )
-    holds = "It is for the inflows without a cordon." if result is None else result.headline()
+    holds = UNPROVED_MODELS[model] if result is None else result.headline()
     print(printable(f"Wrote {file}. {holds}"))
     for note in result.notes if result else ():
         print(printable(note))
