@@ -69,7 +69,7 @@ def test_it_finds_the_optimum_of_each_variant_and_claims_nothing(problem):
 
 def test_a_design_that_fails_is_excluded_and_the_model_solved_again():
     # One road's time is overstated, so the model sends too few down it to overload it.
-    roads = Network("aa", "bb", [10, 16], [300, 3000], beta=4)
+    roads = Network("aa", "bb", [10, 16], [250, 3000], beta=4)
     entries = Cordon.on_links([1, 2], max_checkpoints=12).with_values(1, cost=2)
     problem = Problem(roads, Demand.fixed({("a", "b"): 1100}), entries)
     result = cordon.solve(problem, "kkt")
