@@ -9,10 +9,10 @@ from cordon.experiments.compare import RUN_KEYS, Comparison
 from cordon.experiments.runner import Job, RunData, run_jobs
 from cordon.models.data.problem import Problem
 from cordon.questions.methods import PROVING, Options, proving_method
-from cordon.support.crew import Workers
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
 from cordon.support.values import assign_fields, whole_number
+from cordon.support.workers import Workers
 
 SEEDED = ("ga", "annealing")
 

@@ -25,8 +25,8 @@ from cordon.questions.solve import solve
 from cordon.readers.scenario import load
 from cordon.readers.scenario_file import bundled, tiers
 from cordon.solvers.judging.evaluator import Evaluator
-from cordon.support.crew import Workers
 from cordon.support.errors import InputError, suggestion
+from cordon.support.workers import Workers
 
 ACTIONS = ("list", "check", "prove", "update")
 DONE = {

@@ -10,8 +10,8 @@ from cordon.experiments import findings
 from cordon.experiments.runner import Job, run_jobs
 from cordon.models.data.problem import Problem
 from cordon.questions.methods import Options
-from cordon.support.crew import Workers
 from cordon.support.errors import RunError
+from cordon.support.workers import Workers
 
 COLUMNS = {
     "ga": ("GA", "g"),

@@ -6,9 +6,7 @@ its result depends neither on the worker nor on other jobs.
 
 import traceback
 from collections import Counter
-from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import closing
+from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
 from typing import Any, NamedTuple, TypeAlias
 
@@ -20,12 +18,10 @@ from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop
 from cordon.storage.runs import RunStore
 from cordon.storage.saved import versions
-from cordon.support.cluster import on_cluster
-from cordon.support.crew import Workers, local_processes
 from cordon.support.errors import InputError, RunError
+from cordon.support.workers import Workers, worker_pool
 
 RunData: TypeAlias = dict[str, Any]
-Finished: TypeAlias = Generator[tuple[int, RunData], None, None]
 PACKAGE = "cordon-sanitaire"
 # Saved runs are found by a hash of these. A later option joins them only away from its default.
 FIRST_OPTIONS = (
@@ -69,7 +65,7 @@ class Job(NamedTuple):
 
 def failed_run(method: str, seed: int, error: object) -> RunData:
     blank: RunData = dict.fromkeys((*PLAIN_KEYS, "design", "feasible_at_precise", "versions"))
-    cause = str(error) if isinstance(error, InputError | str) else repr(error)
+    cause = str(error) if isinstance(error, InputError | RunError | str) else repr(error)
     told = {"status": "unknown", "method": method, "seed": seed, "error": cause}
     return blank | told | {"entries": [], "history": [], "notes": []}
 
@@ -114,25 +110,25 @@ def release_remarks(runs: Sequence[RunData]) -> list[str]:
 
 def run_jobs(jobs: Sequence[Job], workers: Workers) -> list[RunData]:
     """Each job's result, in the order of the jobs."""
-    count = workers.count
     store = RunStore(workers.folder) if workers.folder is not None else None
     inputs = [job.inputs() if store else None for job in jobs]
     done = {i: run for i, key in enumerate(inputs) if store and key and (run := store.get(key))}
-    todo = {i: job for i, job in enumerate(jobs) if i not in done}
-    if workers.scheduler and todo:
-        finished = _on_cluster(todo, workers.scheduler)
-    elif count == 1 or len(todo) <= 1:
-        finished = ((i, run_job(job)) for i, job in todo.items())
-    else:
-        finished = _on_processes(todo, count)
+    todo = [i for i in range(len(jobs)) if i not in done]
+    count, scheduler = workers.count if len(todo) > 1 else 1, workers.scheduler if todo else None
     report = workers.on_run or (lambda done, total: None)
     report(len(done), len(jobs))
     try:
-        for i, run in finished:
-            if store and inputs[i] and not run["error"]:
-                store.put(inputs[i], run)
-            done[i] = run
-            report(len(done), len(jobs))
+        with worker_pool(run_job, count, scheduler) as pool:
+            for i in todo:
+                pool.submit(jobs[i])
+            for place, run in pool.as_finished():
+                i = todo[place]
+                if isinstance(run, Exception):  # it killed its workers, or could not be sent
+                    run = failed_run(jobs[i].options.name, jobs[i].options.seed, run)
+                if store and inputs[i] and not run["error"]:
+                    store.put(inputs[i], run)
+                done[i] = run
+                report(len(done), len(jobs))
     except RunError as error:
         if not store:
             raise
@@ -140,49 +136,4 @@ def run_jobs(jobs: Sequence[Job], workers: Workers) -> list[RunData]:
         raise RunError(
             f"{error} {kept} of {len(jobs)} runs are kept in {store.folder}; repeat to resume."
         ) from error
-    finally:
-        finished.close()
     return [done[i] for i in range(len(jobs))]
-
-
-def _outcome(future: Any, job: Job) -> RunData:
-    try:
-        return dict(future.result())
-    except Exception as error:  # the worker died, or the job could not be sent to it
-        return failed_run(job.options.name, job.options.seed, error)
-
-
-def _on_processes(jobs: dict[int, Job], count: int | None) -> Finished:
-    """One executor for each process, so that a crash takes only its own run with it."""
-    import loky
-
-    waiting = list(jobs)[::-1]
-    executors = [local_processes(1) for _ in range(min(count or loky.cpu_count(), len(jobs)))]
-    running: dict[Future[RunData], tuple[int, int]] = {}
-    try:
-        while waiting or running:
-            busy = {slot for slot, _ in running.values()}
-            for slot in range(len(executors)):
-                if waiting and slot not in busy:
-                    i = waiting.pop()
-                    running[executors[slot].submit(run_job, jobs[i])] = slot, i
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                slot, i = running.pop(future)
-                if future.exception():
-                    executors[slot].shutdown(kill_workers=True)
-                    executors[slot] = local_processes(1)
-                yield i, _outcome(future, jobs[i])
-    finally:
-        for executor in executors:
-            executor.shutdown(kill_workers=bool(running))
-
-
-def _on_cluster(jobs: dict[int, Job], address: str) -> Finished:
-    with closing(on_cluster(_run_parts, jobs, address)) as finished:
-        for i, future in finished:
-            yield i, _outcome(future, jobs[i])
-
-
-def _run_parts(problem: Problem, options: Options, evaluations: int | None) -> RunData:
-    """Dask looks inside a tuple for tasks, so a job travels as its parts."""
-    return run_job(Job(problem, options, evaluations))

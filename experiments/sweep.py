@@ -12,9 +12,9 @@ from cordon.experiments.runner import Job, RunData, failed_run, release_remarks,
 from cordon.models.data.problem import Problem
 from cordon.questions.methods import Options
 from cordon.questions.result import PLAIN_KEYS
-from cordon.support.crew import Workers
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
+from cordon.support.workers import Workers
 
 OPTION_KEYS = ("method", "seed", "equilibrium", "formulation")
 

@@ -15,8 +15,8 @@ from cordon.models.data.problem import Problem
 from cordon.questions.methods import Options
 from cordon.questions.result import Result
 from cordon.questions.solve import solve
-from cordon.support.crew import Workers
 from cordon.support.errors import RunError
+from cordon.support.workers import Workers
 
 SMALL = (
     "nguyen-dupuis", "sioux-falls-5", "sioux-falls-6", "sioux-falls-8", "sioux-falls-5-full",

@@ -20,7 +20,7 @@ from cordon.solvers.exact.separation import Separator
 from cordon.solvers.exact.tree import Box, Tree
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.storage.proofs import ProofStore
-from cordon.support.crew import Crew, crew
+from cordon.support.workers import WorkerPool, worker_pool
 
 # In units of work, or in equilibria where that is more. A part starts with cold equilibria.
 PART_WORK, PART_EQUILIBRIA = 2e6, 60
@@ -63,7 +63,7 @@ def branch_and_cut(
         evaluator(first_design)
     evaluator.rough_excess = separator.excess
     try:
-        with crew(search_part, workers, scheduler) as helpers:
+        with worker_pool(search_part, workers, scheduler) as helpers:
             search = None
             while levels.is_open:
                 record.raise_bound(float(levels.bound))
@@ -88,7 +88,7 @@ class _Search:
         ties: bool,
         cuts: list[Cut] | None,
         tame: bool,
-        helpers: Crew[Part, Findings],
+        helpers: WorkerPool[Part, Findings],
         improver: Iterator[object],
         store: ProofStore | None,
     ) -> None:

@@ -33,7 +33,7 @@ from cordon.solvers.judging.verdict import Verdict
 from cordon.solvers.milp import solve_milp
 from cordon.solvers.relaxation import lp_bound
 from cordon.storage.saved import read_result
-from cordon.support.crew import Workers
 from cordon.support.errors import InputError, InputWarning
+from cordon.support.workers import Workers
 from cordon.writers.results import save
 from cordon.writers.scenarios import save_scenario

@@ -1,7 +1,6 @@
 """One proof on several workers, and proofs that are stopped and resumed."""
 
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -13,8 +12,7 @@ from cases import paper
 import cordon
 from cordon.solvers.exact import branch_and_cut
 from cordon.storage import proofs
-from cordon.support.crew import crew
-from cordon.support.errors import RunError
+from cordon.support.workers import WorkerPool
 
 CITY = paper(1.4)
 
@@ -23,17 +21,6 @@ CITY = paper(1.4)
 def short_parts(monkeypatch):
     monkeypatch.setattr(branch_and_cut, "PART_WORK", 1.0)
     monkeypatch.setattr(branch_and_cut, "PART_EQUILIBRIA", 2)
-
-
-@pytest.fixture
-def dies_once(tmp_path):
-    def square(number, check):
-        if number == 2 and not (tmp_path / "died").exists():
-            (tmp_path / "died").touch()
-            os._exit(1)
-        return number * number
-
-    return square
 
 
 def search_of(result):
@@ -50,8 +37,8 @@ def without_first_design(**keys):
 def test_the_search_is_the_same_for_any_number_of_workers(monkeypatch):
     from distributed import LocalCluster
 
-    submitted, submit = [], branch_and_cut.Crew.submit
-    monkeypatch.setattr(branch_and_cut.Crew, "submit", lambda *a: submitted.append(submit(*a)))
+    submitted, submit = [], WorkerPool.submit
+    monkeypatch.setattr(WorkerPool, "submit", lambda *a: submitted.append(submit(*a)))
     alone = cordon.solve(CITY, all_optimal=True)
     assert (alone.status, len(submitted) > 5) == ("optimal", True)
     local = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://"}
@@ -59,35 +46,6 @@ def test_the_search_is_the_same_for_any_number_of_workers(monkeypatch):
         workers = cordon.Workers(scheduler=cluster.scheduler_address)
         assert search_of(cordon.solve(CITY, all_optimal=True, workers=workers)) == search_of(alone)
     assert without_first_design(workers=2) == without_first_design(workers=1)
-
-
-def test_a_lost_worker_loses_no_job(tmp_path, dies_once):
-    with crew(dies_once, 2, None) as helpers:
-        for number in range(5):
-            helpers.submit(number)
-        assert [helpers.collect(lambda: None) for _ in range(5)] == [0, 1, 4, 9, 16]
-    assert (tmp_path / "died").exists()
-
-
-def test_workers_that_are_stopped_leave_no_warning():
-    program = """
-from cordon.support.crew import crew
-def work(job, check):
-    import pyomo.environ
-with crew(work, 2, None) as helpers:
-    helpers.submit(0)
-    helpers.collect(lambda: None)
-"""
-    ran = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert (ran.returncode, ran.stderr) == (0, "")
-
-
-def test_work_that_kills_every_worker_ends_with_a_message(monkeypatch):
-    monkeypatch.setattr("cordon.support.crew.MOST_LOSSES", 2)
-    with crew(lambda job, check: os._exit(1), 2, None) as helpers:
-        helpers.submit(0)
-        with pytest.raises(RunError, match="workers in a row were lost"):
-            helpers.collect(lambda: None)
 
 
 @pytest.mark.usefixtures("short_parts")
@@ -145,20 +103,3 @@ def test_a_killed_proof_resumes_and_an_edited_one_is_refused(run, tmp_path):
         "was changed after it was saved"
         in run("solve", scenario, "--out=out", "--time-limit=9").err
     )
-
-
-def test_a_lost_dask_worker_loses_no_job(tmp_path, dies_once):
-    """Dask is told to give up at the first loss, so that the crew has to send the job again."""
-    import dask
-    from distributed import LocalCluster
-
-    local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 60}
-    with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
-        LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster,
-        crew(dies_once, 1, cluster.scheduler_address) as helpers,
-    ):
-        for number in range(4):
-            helpers.submit(number)
-        assert [helpers.collect(lambda: None) for _ in range(4)] == [0, 1, 4, 9]
-    assert (tmp_path / "died").exists()

@@ -12,8 +12,8 @@ from cordon.readers.scenario import load
 from cordon.solvers.additions import Customise
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.record import Progress
-from cordon.support.crew import Workers
 from cordon.support.errors import InputError
+from cordon.support.workers import Workers
 
 Path: TypeAlias = str | os.PathLike[str]
 Scenario: TypeAlias = Problem | Path

@@ -26,7 +26,7 @@ from cordon.solvers.additions import Customise
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.record import Record
-from cordon.support.crew import Workers
+from cordon.support.workers import Workers
 from cordon.writers.model_files import program_path, write_program
 
 
@@ -61,11 +61,11 @@ def solve(
     named = "bounds" if own.formulation else formulation
     tools = {"solver": solver, "formulation": named, "threads": threads}
     options = as_options(method, equilibrium, seed=seed, **limits, **tools)
-    warn_of_unused_options(options, crew := as_workers(workers), own)
+    warn_of_unused_options(options, workers := as_workers(workers), own)
     problem = as_problem(scenario)
     if "units" in problem.scenario:  # it was read from files
         warn_of_units(problem)
-    return solving.solve(problem, options, on_progress, workers=crew, own=own)
+    return solving.solve(problem, options, on_progress, workers=workers, own=own)
 
 
 def evaluate(

@@ -25,8 +25,8 @@ from cordon.questions.verify_many import Verifications, verify_many
 from cordon.readers.designs import read_designs
 from cordon.readers.scenario import load
 from cordon.solvers.equilibrium.msa import MsaSettings
-from cordon.support.crew import Workers
 from cordon.support.errors import InputError
+from cordon.support.workers import Workers
 
 Method: TypeAlias = str | GaSettings | Heuristic
 Methods: TypeAlias = Sequence[Method] | Mapping[str, Method]

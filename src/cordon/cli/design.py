@@ -31,14 +31,14 @@ def solve(
     from cordon.questions import solve as solving
     from cordon.questions.methods import Options
     from cordon.questions.unused import warn_of_unused_options
-    from cordon.support.crew import Workers
+    from cordon.support.workers import Workers
 
     limits = (time_limit, gap, seed, all_optimal)
     options = Options(method, equilibrium, *limits, solver, formulation, threads)
     problem = prepare(scenario, settings, out)
-    warn_of_unused_options(options, crew := Workers(workers, scheduler, out))
+    warn_of_unused_options(options, where := Workers(workers, scheduler, out))
     with progress_line() as show:
-        result = solving.solve(problem, options, lambda p: show(search_line(p)), workers=crew)
+        result = solving.solve(problem, options, lambda p: show(search_line(p)), workers=where)
     present(result, as_json, out, result.stopped)
     raise typer.Exit(1 if result.design is None else 0)
 

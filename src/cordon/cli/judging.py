@@ -15,14 +15,14 @@ from cordon.cli.method_list import read_methods
 from cordon.support.errors import InputError, RunError
 
 if TYPE_CHECKING:
-    from cordon.support.crew import Workers
+    from cordon.support.workers import Workers
 
 WRITTEN = ("verdicts.csv", "differences.csv", "entries.csv")  # by verify --designs
 
 
 @contextmanager
 def study_workers(count: int | None, scheduler: str | None, out: Path | None) -> Iterator[Workers]:
-    from cordon.support.crew import Workers
+    from cordon.support.workers import Workers
 
     with progress_line() as show:
         yield Workers(count, scheduler, out, lambda done, total: show(f"{done} of {total} runs"))
@@ -135,7 +135,7 @@ def library(
 ) -> None:
     """List the library's instances with their best designs and bounds, or check that table."""
     from cordon.api import studies as api
-    from cordon.support.crew import Workers
+    from cordon.support.workers import Workers
     from cordon.writers.results import output_folder
 
     if out is not None:

@@ -25,9 +25,9 @@ from cordon.solvers.judging.record import Record
 from cordon.solvers.kkt import kkt
 from cordon.solvers.milp import available_solver
 from cordon.storage.proofs import ProofStore
-from cordon.support.crew import Workers
 from cordon.support.errors import InputError, suggestion
 from cordon.support.values import Design, assign_fields, number, whole_number
+from cordon.support.workers import Workers
 
 Heuristic: TypeAlias = Callable[[Evaluator, np.random.Generator], Iterable[float] | None]
 PROVING = ("exact", "outer-approximation", "enumerate")

@@ -16,8 +16,8 @@ from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Progress, Record, Stop
 from cordon.solvers.judging.traffic import traffic_of
 from cordon.solvers.milp import SolverError
-from cordon.support.crew import Workers
 from cordon.support.interrupts import faithful_interrupts
+from cordon.support.workers import Workers
 
 
 def solve(

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from cordon.questions.methods import PROVING, Options, OwnCode
 from cordon.solvers.additions import STAND_INS
-from cordon.support.crew import Workers
 from cordon.support.errors import InputWarning
+from cordon.support.workers import Workers
 
 OWN = "a function of your own"
 USED_BY = {
