@@ -121,13 +121,13 @@ def run_jobs(jobs: Sequence[Job], workers: Workers) -> list[RunData]:
         with worker_pool(run_job, count, scheduler) as pool:
             for i in todo:
                 pool.submit(jobs[i])
-            for place, run in pool.as_finished():
+            for place, outcome in pool.as_finished():
                 i = todo[place]
-                if isinstance(run, Exception):  # it killed its workers, or could not be sent
-                    run = failed_run(jobs[i].options.name, jobs[i].options.seed, run)
-                if store and inputs[i] and not run["error"]:
-                    store.put(inputs[i], run)
-                done[i] = run
+                if isinstance(outcome, Exception):  # it killed its workers, or could not be sent
+                    outcome = failed_run(jobs[i].options.name, jobs[i].options.seed, outcome)
+                if store and inputs[i] and not outcome["error"]:
+                    store.put(inputs[i], outcome)
+                done[i] = outcome
                 report(len(done), len(jobs))
     except RunError as error:
         if not store:

@@ -139,7 +139,9 @@ class _Processes:
         )
         self._threads = futures.ThreadPoolExecutor(count or loky.cpu_count())
         self._closed: futures.Future[None] = futures.Future()
-        self.submit = partial(self._threads.submit, self._call)
+
+    def submit(self, call: Callable[[], Any]) -> futures.Future[Any]:
+        return self._threads.submit(self._call, call)
 
     def _call(self, call: Callable[[], Any]) -> Any:
         from loky.process_executor import TerminatedWorkerError
