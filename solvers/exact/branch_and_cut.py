@@ -57,7 +57,7 @@ def branch_and_cut(
         record.raise_bound(float(levels.bound))
         record.note(f"The proof went on from {store.path.name}, which release {saved[1]} saved.")
     if callable(first_design):
-        if evaluator.best is None or resumed is None:
+        if resumed is None or (evaluator.best is None and levels.is_open):
             first_design()
     elif first_design is not None:
         evaluator(first_design)
@@ -73,7 +73,7 @@ def branch_and_cut(
                 search.level(*resumed or search.next_level(), may_retreat=not resumed)
                 resumed = None
         if store:
-            store.finish()
+            store.finish(resuming.state_of(evaluator, levels, levels.bound, []))
     finally:
         if store:
             store.flush()

@@ -39,6 +39,8 @@ def restore(
     record.evaluations += state["evaluations"]
     for design in state["designs"]:
         evaluator(design)
-    levels.bound = max(levels.bound, Fraction(state["bound"]))
-    level = math.inf if state["level"] == "inf" else Fraction(state["level"])
+    bound, level = (
+        math.inf if state[k] == "inf" else Fraction(state[k]) for k in ("bound", "level")
+    )
+    levels.bound = max(levels.bound, bound)
     return level, [Box(tuple(low), tuple(high)) for low, high in state["boxes"]]

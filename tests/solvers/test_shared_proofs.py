@@ -75,7 +75,44 @@ def test_a_proof_that_is_stopped_again_and_again_ends_with_every_optimum(
         t.design for t in whole.optimal_designs
     ]
     assert "The proof went on from" in results[-1].notes[0]
+    cordon.save(results[-1], tmp_path)
     assert not list(tmp_path.glob("proofs/*"))
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [paper(), paper(max_wait=3).with_objective("total_wait", budget=19), paper(3)],
+    ids=["cost", "total wait", "infeasible"],
+)
+def test_a_finished_proof_stays_until_its_own_result_is_saved(problem, tmp_path, monkeypatch):
+    keys = {"workers": cordon.Workers(folder=tmp_path), "all_optimal": True}
+    first = cordon.solve(problem, **keys)
+    cordon.save(cordon.solve(paper(0.6)), tmp_path)
+    monkeypatch.setattr(branch_and_cut, "_Search", None)
+    again = cordon.solve(problem, **keys)
+    assert "The proof went on from" in again.notes[0]
+    assert (again.status, again.design, again.nodes) == (first.status, first.design, first.nodes)
+    assert len(again.optimal_designs or ()) == len(first.optimal_designs or ())
+    cordon.save(again, tmp_path)
+    assert not list(tmp_path.glob("proofs/*"))
+
+
+def test_a_command_that_ends_before_its_result_is_written_leaves_its_proof(
+    run, tmp_path, monkeypatch
+):
+    with monkeypatch.context() as patch:
+        patch.setattr("cordon.writers.results.write_atomically", lambda files: sys.exit(9))
+        assert run("solve", "nguyen-dupuis", "--out=out").status == 9
+    result = run("solve", "nguyen-dupuis", "--out=out", "--json").json
+    assert (result["status"], result["cost"]) == ("optimal", 18)
+    assert "The proof went on from" in result["notes"][0]
+    assert not list(tmp_path.glob("out/proofs/*"))
+
+
+def test_a_finished_proof_is_not_used_for_another_equilibrium(tmp_path):
+    proofs.ProofStore(tmp_path, {}, "msa").finish({})
+    assert proofs.ProofStore(tmp_path, {}, "msa").get()
+    assert proofs.ProofStore(tmp_path, {}, "precise").get() is None
 
 
 def has_nodes(path):

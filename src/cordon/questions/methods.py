@@ -146,7 +146,7 @@ def _exact(run: Run) -> None:
     store = None
     if workers.folder is not None and not evaluator.problem.holds_functions:
         inputs = {"problem": evaluator.problem.fingerprint, "all_optimal": options.all_optimal}
-        store = ProofStore(workers.folder, inputs)
+        store = ProofStore(workers.folder, inputs, options.equilibrium)
     branch_and_cut(
         evaluator,
         run.first_design,

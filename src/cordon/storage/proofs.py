@@ -1,9 +1,10 @@
-"""An unfinished proof, kept so that it can go on where it was."""
+"""The state of a proof, kept until its result is saved, so that it can go on where it was."""
 
 import hashlib
 import json
 import os
 import time
+from contextlib import suppress
 from typing import Any
 
 from cordon.storage.disk import usable_folder, write_atomically
@@ -14,10 +15,12 @@ INTERVAL = 2.0  # seconds between two writes
 
 
 class ProofStore:
-    """One file, named by a hash of the `inputs`. It is written only once a proof takes a while."""
+    """One file, named by a hash of the `inputs`. It is written now and then, and at the end."""
 
-    def __init__(self, folder: str | os.PathLike[str], inputs: dict[str, Any]) -> None:
-        self._inputs, self._written = inputs, time.monotonic()
+    def __init__(
+        self, folder: str | os.PathLike[str], inputs: dict[str, Any], equilibrium: str = "precise"
+    ) -> None:
+        self._inputs, self._equilibrium, self._written = inputs, equilibrium, time.monotonic()
         self.path = usable_folder(folder) / "proofs" / f"{_digest(inputs)[:32]}.json"
         self._unwritten: dict[str, Any] | None = None
 
@@ -31,9 +34,12 @@ class ProofStore:
         try:
             saved = read_result(self.path)
             if saved["checksum"] == _digest([self._inputs, saved["state"]]):
+                # What one kind of equilibrium had to leave in doubt, another may decide.
+                if saved["state"].get("finished", self._equilibrium) != self._equilibrium:
+                    return None
                 return saved["state"], saved["versions"]["cordon-sanitaire"]
             cause = f"{self.path} was changed after it was saved."
-        except (KeyError, TypeError):
+        except (KeyError, TypeError, RecursionError):
             cause = f"{self.path} is not a saved proof."
         except InputError as error:
             cause = str(error)
@@ -52,9 +58,18 @@ class ProofStore:
             write_atomically({self.path: json.dumps(saved | {"state": state}).encode()})
         self._unwritten, self._written = None, time.monotonic()
 
-    def finish(self) -> None:
-        self._unwritten = None
-        self.path.unlink(missing_ok=True)
+    def finish(self, state: dict[str, Any]) -> None:
+        self._unwritten = state | {"finished": self._equilibrium}
+        self.flush()
+
+
+def remove_finished_proofs(folder: str | os.PathLike[str], fingerprint: str) -> None:
+    """Call this only once the result of that problem is safely written."""
+    for path in usable_folder(folder).glob("proofs/*.json"):
+        with suppress(InputError, OSError, KeyError, TypeError):
+            saved = read_result(path)
+            if "finished" in saved["state"] and saved["inputs"]["problem"] == fingerprint:
+                path.unlink()
 
 
 def _digest(data: Any) -> str:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -12,9 +11,11 @@ from cordon.display.summary import Summary
 from cordon.display.tables import Row
 from cordon.experiments.collection import Collection
 from cordon.models.data.problem import Problem
+from cordon.questions.result import Result
 from cordon.solvers.judging.traffic import Traffic
 from cordon.storage.disk import usable_folder, write_atomically
-from cordon.storage.saved import FORMAT_VERSION, describe, to_json, versions
+from cordon.storage.proofs import remove_finished_proofs
+from cordon.storage.saved import FORMAT_VERSION, describe, read_result, to_json, versions
 from cordon.support.errors import InputError
 from cordon.writers.geojson import links_geojson
 
@@ -72,12 +73,14 @@ def save(result: Summary, folder: str | os.PathLike[str]) -> list[Path]:
     write_atomically(files)
     for name in earlier - texts.keys() - extra.keys():  # they would pass for part of this result
         (path / name).unlink(missing_ok=True)
+    if isinstance(result, Result) and result.method == "exact" and not result.stopped:
+        remove_finished_proofs(path, result.problem.fingerprint)
     return list(dict.fromkeys(path / file.relative_to(path).parts[0] for file in files))
 
 
 def _earlier_files(folder: Path) -> set[str]:
     try:
-        names = json.loads((folder / "result.json").read_bytes())["files"]
+        names = read_result(folder)["files"]
         present = [*folder.iterdir(), *folder.glob("ioh/**/*")]
         return {p.relative_to(folder).as_posix() for p in present if p.is_file()} & set(names)
     except (OSError, ValueError, LookupError, TypeError):
