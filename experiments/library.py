@@ -21,30 +21,36 @@ from cordon.experiments.collection import Collection, within_reach
 from cordon.models.data.problem import Problem
 from cordon.questions.evaluate import evaluate_design
 from cordon.questions.methods import Options
+from cordon.questions.result import Result
 from cordon.questions.solve import solve
 from cordon.readers.scenario import load
 from cordon.readers.scenario_file import bundled, tiers
 from cordon.solvers.judging.evaluator import Evaluator
-from cordon.support.errors import InputError, suggestion
+from cordon.storage.proofs import remove_finished_proofs
+from cordon.support.errors import InputError, listing, suggestion
 from cordon.support.workers import Workers
 
 ACTIONS = ("list", "check", "prove", "update")
 DONE = {
     "check": "The data and the best design of {} were checked.",
     "prove": "The data and the best design of {} were checked, and each was solved again.",
+    "unfinished": "The data and the best design of {} were checked. No proof was finished for {}.",
     "update": "The table now has what is best known of {}.",
 }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Library(Collection):
-    """`findings` are faults of the table, and records. `examined` names what was looked into."""
+    """`findings` are faults of the table, and records. `examined` names what was looked into,
+    and `unfinished` those of them whose new search ended without a proof.
+    """
 
     kind = "library"
     instances: Sequence[dict[str, Any]]
     action: str = "list"
     examined: tuple[str, ...] = ()
     findings: tuple[str, ...] = ()
+    unfinished: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -67,11 +73,12 @@ class Library(Collection):
 
     def remarks(self) -> list[str]:
         count = f"{len(self.examined)} of the {len(self.instances)}"
-        done = [DONE[self.action].format(count)] if self.action in DONE and not self.failed else []
+        line = DONE.get("unfinished" if self.action == "prove" and self.unfinished else self.action)
+        done = [line.format(count, listing(self.unfinished))] if line and not self.failed else []
         return [*(each for each in self.findings if not each.startswith(FAULT)), *done]
 
     def to_dict(self) -> dict[str, Any]:
-        lists = ("instances", "examined", "findings")
+        lists = ("instances", "examined", "findings", "unfinished")
         return {"action": self.action} | {key: list(getattr(self, key)) for key in lists}
 
     def datasets(self) -> dict[str, Sequence[Row]]:
@@ -102,6 +109,7 @@ def library(
         raise InputError(f"The action is one of {', '.join(ACTIONS)}, not {action!r}.")
     options, tier_of, table = Options(time_limit=time_limit), chosen(wanted), read_table(path)
     examined, findings = [] if action == "list" else within_reach(tier_of), []
+    unfinished = []
     for name in examined:
         if on_instance:
             on_instance(name)
@@ -113,17 +121,21 @@ def library(
             known = blank
         found = [] if action == "update" and known == blank else _faults(problem, known)
         if not found and action != "check":
-            known, found = _solved_again(problem, known, options, workers)
+            result = _solved_again(problem, known, options, workers)
+            known, found = _compared(problem, known, result)
+            unfinished += [name] if result.status != "optimal" else []
         findings += found
         if action == "update" and not has_fault(found):
             table = read_table(path) | {name: known}  # another run may have written meanwhile
             write_table(table, path)
+        if workers.folder is not None and name not in unfinished:
+            remove_finished_proofs(workers.folder, problem.fingerprint)
     rows = [
         {"name": name, "tier": tier} | asdict(table[name])
         for name, tier in tier_of.items()
         if name in table
     ]
-    return Library(rows, action, tuple(examined), tuple(findings))
+    return Library(rows, action, tuple(examined), tuple(findings), tuple(unfinished))
 
 
 def _faults(problem: Problem, known: Known) -> list[str]:
@@ -143,11 +155,7 @@ def _faults(problem: Problem, known: Known) -> list[str]:
     return audit(problem, known, known.design, value)
 
 
-def _solved_again(
-    problem: Problem, known: Known, options: Options, workers: Workers
-) -> tuple[Known, list[str]]:
-    """The better of the entry and a new search, and what that search shows about the entry."""
-
+def _solved_again(problem: Problem, known: Known, options: Options, workers: Workers) -> Result:
     def prime(evaluator: Evaluator) -> None:
         if known.design and not known.proved:  # a proof is checked from nothing
             evaluator(known.design)
@@ -155,6 +163,11 @@ def _solved_again(
     result = solve(problem, options, prime=prime, workers=workers)
     if result.stopped == "interrupt":
         raise KeyboardInterrupt
+    return result
+
+
+def _compared(problem: Problem, known: Known, result: Result) -> tuple[Known, list[str]]:
+    """The better of the entry and a new search, and what that search shows about the entry."""
     found = audit(problem, known, result.design, result.objective) if known.design else []
     if result.status == "infeasible" or beats(problem, known.best, result.lower_bound):
         found.append(fault(known.name, "a new proof rules out the best design"))

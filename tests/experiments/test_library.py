@@ -2,6 +2,7 @@ import csv
 import itertools
 import json
 import os
+import sys
 from dataclasses import replace
 
 import pytest
@@ -106,6 +107,22 @@ def test_an_update_improves_an_entry_and_never_makes_one_worse(run, stored):
     assert read_table() == before
     assert run("library", "nguyen-dupuis", "--update").status == 0
     assert read_table() == TABLE
+
+
+def test_the_last_line_names_the_proofs_that_were_not_finished(run):
+    ran = run("library", "grid-12", "--prove", "--time-limit=1e-9")
+    assert ran.out.endswith("1 of the 1 were checked. No proof was finished for grid-12.\n")
+    assert run("library", "grid-4", "--prove").out.endswith("and each was solved again.\n")
+
+
+def test_an_update_keeps_its_proof_until_the_table_is_written(run, stored, tmp_path, monkeypatch):
+    stored("nguyen-dupuis", lower_bound=17.0, proved=False)
+    with monkeypatch.context() as patch:
+        patch.setattr(best_known, "write_atomically", lambda files: sys.exit(9))
+        assert run("library", "nguyen-dupuis", "--update", "--out=out").status == 9
+    assert len(list(tmp_path.glob("out/proofs/*"))) == 1
+    assert run("library", "nguyen-dupuis", "--update", "--out=out").status == 0
+    assert (read_table(), list(tmp_path.glob("out/proofs/*"))) == (TABLE, [])
 
 
 def test_solve_never_looks_an_answer_up(stored):
