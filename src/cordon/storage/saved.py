@@ -58,6 +58,8 @@ def read_result(path: str | os.PathLike[str]) -> dict[str, Any]:
     file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
     try:
         data = json.loads(file.read_bytes())
+    except RecursionError:
+        raise InputError(f"{file} cannot be read: it is nested too deeply.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{file} cannot be read: {error}.") from None
     if not isinstance(data, dict) or not isinstance(data.get("format_version"), int):
