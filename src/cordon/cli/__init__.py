@@ -8,7 +8,7 @@ import typer
 from cordon.cli import design, formulations, prepare, study
 from cordon.cli.console import say
 from cordon.display.encoding import SPELL_OUT
-from cordon.support.errors import InputError, InputWarning, RunError
+from cordon.support.errors import InputError, InputWarning, RunError, printable
 
 app = typer.Typer(
     help="Design a road cordon: how many checkpoints each entry link needs, with a proof.",
@@ -47,7 +47,7 @@ def main() -> None:
 
     def show(message: Warning | str, category: type[Warning], *where: object) -> None:
         if not issubclass(category, InputWarning):
-            usual(message, category, "cordon", 0)
+            usual(printable(message), category, "cordon", 0)
         elif str(message) not in said:
             said.add(str(message))
             say(f"Warning: {message}")

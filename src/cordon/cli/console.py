@@ -68,7 +68,7 @@ def progress_line() -> Iterator[Callable[[str], None]]:
         from rich.text import Text
 
         with Console(stderr=True).status("Working") as status:
-            yield lambda text: status.update(Text(text))
+            yield lambda text: status.update(Text(printable(text)))
         return
     last = time.monotonic() - LOG_INTERVAL + 1.0
 

@@ -57,10 +57,10 @@ class Summary(ABC):
             for each in (each for each in self.tables() if each.rows):
                 grid = table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
                 for heading in each.headings:
-                    grid.add_column(text.Text(printable(heading)), justify="right", overflow="fold")
+                    grid.add_column(text.Text(heading), justify="right", overflow="fold")
                 for row in each.cells:
                     grid.add_row(*map(text.Text, row))
-                screen.print(text.Text(f"\n{each.title}" if each.title else ""), grid, sep="\n")
+                screen.print(text.Text(f"\n{each.caption}" if each.title else ""), grid, sep="\n")
             screen.print(text.Text(printable("\n".join(["", *self.remarks()]))), soft_wrap=True)
         return "\n".join(line.rstrip() for line in captured.get().splitlines()).strip()
 

@@ -59,10 +59,16 @@ class Table(NamedTuple):
     columns: Mapping[str, tuple[str, str]] = MappingProxyType({})
 
     @property
+    def caption(self) -> str:
+        return printable(self.title)
+
+    @property
     def headings(self) -> list[str]:
         known = {**COLUMNS, **self.columns}
         return [
-            known[key][0] if key in known else key if "." in key else key.replace("_", " ")
+            printable(
+                known[key][0] if key in known else key if "." in key else key.replace("_", " ")
+            )
             for key in self.rows[0]
         ]
 
@@ -88,7 +94,7 @@ def html_table(table: Table) -> str:
     def row(tag: str, cells: Sequence[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-    caption = f"<caption>{html.escape(table.title)}</caption>" if table.title else ""
+    caption = f"<caption>{html.escape(table.caption)}</caption>" if table.title else ""
     body = "\n".join(row("td", cells) for cells in table.cells)
     return (
         f"<table>{caption}<thead>{row('th', table.headings)}</thead><tbody>{body}</tbody></table>"

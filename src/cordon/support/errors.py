@@ -5,15 +5,20 @@ from difflib import get_close_matches
 from itertools import islice
 
 
-class InputError(ValueError):
+class _Printable(Exception):
+    def __str__(self) -> str:
+        return printable(super().__str__())  # a message quotes the user's names
+
+
+class InputError(_Printable, ValueError):
     """The input cannot be used. The message names the cause and, where it can, the remedy."""
 
 
-class RunError(RuntimeError):
+class RunError(_Printable, RuntimeError):
     """The input was sound, but a run failed or the machines that made it were lost."""
 
 
-class InputWarning(UserWarning):
+class InputWarning(_Printable, UserWarning):
     """The input was used, but part of it was left out or looks implausible."""
 
 

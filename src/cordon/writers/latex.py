@@ -30,7 +30,7 @@ def _table(table: Table) -> str:
     lines = [
         r"\begin{table}",
         r"\centering\small",
-        rf"\caption{{{table.title.translate(ESCAPES)}}}",
+        rf"\caption{{{table.caption.translate(ESCAPES)}}}",
         rf"\begin{{tabular}}{{l{'r' * (len(table.headings) - 1)}}}",
         r"\toprule",
         row(table.headings, _stacked),
