@@ -11,6 +11,7 @@ import pytest
 from cases import ROOT, paper, random_problem
 
 import cordon
+from cordon.support import code_cache
 from cordon.support import compiled as compiling
 from cordon.support.interpreter import LEDGER, Interpreter, MustCompile
 
@@ -84,6 +85,40 @@ def test_cached_code_follows_all_that_is_compiled_into_it_and_nothing_else(toy):
     assert toy("shapes", "a: int\n    b: int", "b: int\n    a: int") == (18, False)
     folder = Path(sys.modules["toy.caller"].total.stats.cache_path)
     assert sorted(path.suffix for path in folder.glob("caller.total*")) == [".nbc", ".nbi"]
+
+
+@pytest.mark.parametrize("suffix", [".nbi", ".nbc"])
+@pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[: len(b) // 2], lambda b: b[::-1]])
+def test_a_damaged_cache_is_filled_again(toy, suffix, damage):
+    toy()
+    for path in Path(sys.modules["toy.caller"].total.stats.cache_path).glob(f"calle*{suffix}"):
+        path.write_bytes(damage(path.read_bytes()))
+    assert [toy(), toy()] == [(11, False), (11, True)]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del caching.IndexDataCacheFile",
+        "caching.FunctionCache.__init__ = lambda self, function, more: None",
+        "caching.FunctionCache.load_overload = caching.FunctionCache.save_overload = None",
+        "registry.CPUDispatcher = type('WithoutPrivateParts', (), {})",
+    ],
+)
+def test_kernels_run_on_a_numba_whose_private_parts_have_changed(toy, tmp_path, change):
+    toy()
+    code = f"""
+from numba.core import caching, registry
+{change}
+from toy import caller
+print(caller.total(caller.shapes.Pair(10, 20)), len(caller.total.signatures))
+"""
+    assert python(code, tmp_path, "0") == "11 1"
+
+
+def test_a_numba_that_never_asks_before_it_compiles_still_fills_the_cache(toy, monkeypatch):
+    monkeypatch.delattr(code_cache.Kernel, "_compile_for_args")
+    assert [toy(), toy()] == [(11, False), (11, True)]
 
 
 def test_small_runs_share_one_allowance_and_then_fill_the_cache(toy, tmp_path):
@@ -160,7 +195,7 @@ def never_ends(counts):
 
 @pytest.fixture
 def interpreter(monkeypatch):
-    monkeypatch.setattr(compiling, "interpreter", fresh := Interpreter())
+    monkeypatch.setattr(code_cache, "interpreter", fresh := Interpreter())
     monkeypatch.setattr(fresh, "open_ledger", lambda folder: None)
     fresh.allowance = 0.05
     return fresh

@@ -1,10 +1,12 @@
-"""A cache of machine code that is named after all the source that can be compiled into it.
+"""Kernels that start quickly. All that relies on Numba's private parts is here.
 
-Numba's own looks only at a function's file, and so keeps old callees, constants and NamedTuples.
+Their cache is named after all the source that can be compiled into it. Numba's own looks only at a
+function's file, and so keeps old callees, constants and NamedTuples.
 """
 
 import ast
 import hashlib
+import logging
 import re
 import sys
 from collections.abc import Callable
@@ -15,6 +17,14 @@ from typing import Any, NamedTuple
 
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.cpu import CPUTargetOptions
+from numba.core.dispatcher import OmittedArg
+from numba.core.registry import CPUDispatcher
+
+from cordon.support.interpreter import MustCompile, interpreter
+
+log = logging.getLogger("cordon")
 
 # Parsing whole files would slow every start.
 IMPORT = re.compile(r"^(?:from \S+ )?import (?:\([^)]*\)|.*)", re.MULTILINE)
@@ -85,11 +95,50 @@ class CodeCache(FunctionCache):  # type: ignore[misc]
     def is_empty(self) -> bool:
         return not Path(self.cache_path, f"{self._impl.filename_base}.nbi").exists()
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        """Save, and remove what was compiled from other source. A full disk only costs time."""
-        with suppress(OSError):
-            super().save_overload(signature, compiled)
+    def load_overload(self, *arguments: Any, **keys: Any) -> Any:
+        try:
+            return super().load_overload(*arguments, **keys)
+        except Exception:  # unpickling a damaged file can raise anything
+            with suppress(Exception):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any, **keys: Any) -> None:
+        """Save, and remove what was compiled from other source. A failure only costs time."""
+        with suppress(Exception):
+            super().save_overload(*arguments, **keys)
             function = self._impl.filename_base.rpartition("-")[0]
             for path in Path(self.cache_path).glob(f"{function}-*.nb[ic]"):
                 if self._impl.stamp not in path.name:
                     path.unlink()
+
+
+class Kernel(CPUDispatcher):  # type: ignore[misc]
+    """Machine code from the cache if it is there; else plain Python at first, and then compiled."""
+
+    def __init__(self, function: Callable[..., Any], types: Any, options: Any, *_: object) -> None:
+        """Numba passes the same arguments when it unpickles a kernel."""
+        # Leaving out the wrapper for C saves time, but an unknown option would fail each call.
+        lean = {"no_cfunc_wrapper": True} if hasattr(CPUTargetOptions, "no_cfunc_wrapper") else {}
+        super().__init__(function, locals=types, targetoptions=options | lean)
+        interpreter.forget_modules()
+        self._is_new = True
+        with suppress(RuntimeError):  # neither the package nor the user's cache can be written
+            self._cache = CodeCache(function)
+            self._is_new = self._cache.is_empty()
+
+    def _compile_for_args(self, *arguments: Any, **keys: Any) -> Any:
+        """Numba asks this only when it holds no machine code, so a warm call pays nothing."""
+        if self._is_new and interpreter.allowance:
+            return self._interpret
+        return super()._compile_for_args(*arguments, **keys)
+
+    def _interpret(self, *arguments: Any) -> Any:
+        interpreter.open_ledger(self._cache.cache_path)
+        given = tuple(each.value if isinstance(each, OmittedArg) else each for each in arguments)
+        try:
+            with global_compiler_lock:  # stops the clock, as compiling would
+                return interpreter.run(self.py_func, given)
+        except MustCompile as refusal:
+            log.debug("%s must be compiled: %r", self.__name__, refusal.__cause__)
+        return self(*given)

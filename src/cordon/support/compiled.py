@@ -3,55 +3,28 @@
 import logging
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.dispatcher import OmittedArg
-from numba.core.registry import CPUDispatcher
-
-from cordon.support.code_cache import CodeCache
-from cordon.support.interpreter import MustCompile, interpreter
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy"}
 
 log = logging.getLogger("cordon")
 
 
 def compiled(function: Function) -> Function:
     """Make `function` a kernel. docs/architecture.md has the rules that it must obey."""
-    return function if numba.config.DISABLE_JIT else cast(Function, _Kernel(function))
+    if numba.config.DISABLE_JIT:
+        return function
+    try:
+        from cordon.support.code_cache import Kernel
 
-
-class _Kernel(CPUDispatcher):  # type: ignore[misc]
-    """Machine code from the cache if it is there; else plain Python at first, and then compiled."""
-
-    def __init__(self, function: Callable[..., Any], *_: object) -> None:
-        super().__init__(function, locals={}, targetoptions=dict(OPTIONS))
-        interpreter.forget_modules()
-        self._is_new = True
-        with suppress(RuntimeError):  # neither the package nor the user's cache can be written
-            self._cache = CodeCache(function)
-            self._is_new = self._cache.is_empty()
-
-    def _compile_for_args(self, *arguments: Any) -> Any:
-        """Numba asks this only when it holds no machine code, so a warm call pays nothing."""
-        if self._is_new and interpreter.allowance:
-            return self._interpret
-        return super()._compile_for_args(*arguments)
-
-    def _interpret(self, *arguments: Any) -> Any:
-        interpreter.open_ledger(self._cache.cache_path)
-        given = tuple(each.value if isinstance(each, OmittedArg) else each for each in arguments)
-        try:
-            with global_compiler_lock:  # stops the clock, as compiling would
-                return interpreter.run(self.py_func, given)
-        except MustCompile as refusal:
-            log.debug("%s must be compiled: %r", self.__name__, refusal.__cause__)
-        return self(*given)
+        return cast(Function, Kernel(function, {}, OPTIONS))
+    except Exception as error:  # Numba has changed; its own cache could hold stale code
+        log.debug("%s is compiled at every start: %r", function.__name__, error)
+        return cast(Function, numba.jit(**OPTIONS)(function))
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
