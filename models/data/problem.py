@@ -95,7 +95,9 @@ class Problem:
         if name not in self.periods:
             known = f"there are {listing(self.periods)}" if self.periods else "there are none"
             raise InputError(f"There is no period {name!r}; {known}.")
-        return replace(self, demand=self.periods[name], periods={})
+        alone = replace(self, demand=self.periods[name], periods={}, scenario={})
+        assign_fields(alone, scenario=self.scenario)  # it grows with the periods, so is not copied
+        return alone
 
     @property
     def demands(self) -> tuple[Demand, ...]:

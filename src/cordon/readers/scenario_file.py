@@ -4,14 +4,16 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping, Set
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
 from cordon.readers.schema import DemandKeys, PeriodKeys, ScenarioKeys, first_fault
-from cordon.readers.text import read_text, warn
+from cordon.readers.text import blamed_on, read_text, warn
 from cordon.support.errors import InputError, listing, suggestion
+from cordon.support.limits import MAX_PERIODS, check_size
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 LIBRARY = EXAMPLES / "library"
@@ -80,6 +82,8 @@ class ScenarioFile:
             parts, message = first_fault(error, self.data)
             raise InputError(f"{self.place('.'.join(parts))} {message}") from None
         names = [period.name for period in self.keys.period]
+        with blamed_on(self.path):
+            check_size(len(names), MAX_PERIODS, "periods")
         if len(set(names)) < len(names):
             raise InputError(f"{self.place('period')} gives one name to two periods. Rename one.")
         self.demands = [*map(self._inherit, self.keys.period)] or [DemandSource(self.keys.demand)]
@@ -124,22 +128,32 @@ class ScenarioFile:
         """The file, the line if it can be found, and the key."""
         if any(f"{key}.".startswith(f"{given}.") for given in self.overrides):
             return f"{self.path}: the override {key}"
-        table = ""
+        line = self._lines.get(key)
+        return f"{self.path}, line {line}: {key}" if line else f"{self.path}: {key}"
+
+    @cached_property
+    def _lines(self) -> dict[str, int]:
+        """The first line of each key and table."""
+        lines, table = dict[str, int](), ""
         for line, text in enumerate(self.text.split("\n"), start=1):
             if header := re.match(r"\s*\[+([\w. \"-]+)\]", text):
                 table = header[1].replace('"', "").strip()
             name = "" if header else text.partition("=")[0].strip().strip('"')
-            if f"{table}.{name}".strip(".") == key and (header or name):
-                return f"{self.path}, line {line}: {key}"
-        return f"{self.path}: {key}"
+            if header or name:
+                lines.setdefault(f"{table}.{name}".strip("."), line)
+        return lines
+
+    @cached_property
+    def _typed_paths(self) -> dict[str, str]:
+        known = [(self.path, self.typed), *self.inputs]
+        known += [(path.parent, Path(text).parent.as_posix()) for path, text in self.inputs]
+        return {str(path): text for path, text in reversed(known)}
 
     def as_typed(self, message: str) -> str:
         """A message that starts with a path, with that path as the scenario gave it."""
-        known = [(self.path, self.typed), *self.inputs]
-        known += [(path.parent, Path(text).parent.as_posix()) for path, text in self.inputs]
-        for path, text in sorted(known, key=lambda each: -len(str(each[0]))):
-            if re.match(re.escape(str(path)) + r"[:, /\\]", message):
-                return text.rstrip("/") + message.removeprefix(str(path))
+        for end in reversed([*re.finditer(r"[:, /\\]|$", message)]):  # the longest path first
+            if (text := self._typed_paths.get(message[: end.start()])) is not None:
+                return text.rstrip("/") + message[end.start() :]
         return message
 
     def resolve(self, key: str, text: str) -> Path:
