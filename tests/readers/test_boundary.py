@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from pathlib import Path
 
 import pyproj
 import pytest
@@ -38,6 +39,7 @@ def features(*geometries):
     return {"type": "FeatureCollection", "features": members}
 
 
+FAULTS = Path(__file__).parent.parent / "faults"
 SQUARE = box(1.5, 1.5, 4.5, 4.5)
 PROJECTED = polygon(box(1.5, 1.5, 4.5, 4.5, metres))
 
@@ -141,3 +143,28 @@ def test_check_names_the_ways_in_that_no_entry_link_guards(load):
     for words in ("through the nodes 12,", "no node lies in", "1 Point", "55 have no coordinates"):
         assert words in shown
     assert len(problem.cordon) == 5
+
+
+def test_a_tiny_loop_is_repaired():
+    with pytest.warns(cordon.InputWarning, match="slight flaw"):
+        assert cordon.solve(FAULTS / "boundary-tiny-loop").cost == 9
+
+
+def test_an_empty_feature_is_left_out():
+    with pytest.warns(cordon.InputWarning, match="Left out: 1 empty polygon"):
+        assert cordon.load(FAULTS / "empty-polygon").scenario["nodes_inside"] == [2]
+
+
+@pytest.mark.parametrize(
+    ("area", "words"),
+    [
+        (features(polygon(SQUARE), polygon()), "1 empty polygon"),
+        (features(polygon(SQUARE), {"type": "MultiPolygon", "coordinates": []}), "1 empty"),
+        (features(polygon(SQUARE), polygon([SQUARE[0]] * 4)), "1 empty polygon"),
+        (polygon(SQUARE, []), ""),
+        (polygon([SQUARE[0], degrees(1.2, 1.5), *SQUARE]), "slight flaw"),
+    ],
+)
+def test_a_flaw_that_leaves_no_doubt_changes_no_node(load, area, words):
+    problem = load(area)
+    assert (set(problem.scenario["nodes_inside"]), words in said(problem)) == (CENTRE, True)

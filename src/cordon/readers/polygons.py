@@ -14,6 +14,7 @@ from cordon.support.errors import InputError, listing
 
 OTHER_FORMATS = (".shp", ".gpkg", ".kml", ".kmz", ".zip")
 MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
+SLIGHT = 0.01  # of a polygon's area: a repair that leaves more in doubt would be a guess
 
 
 def read_polygons(path: Path) -> tuple[shapely.Geometry, str | None]:
@@ -21,7 +22,7 @@ def read_polygons(path: Path) -> tuple[shapely.Geometry, str | None]:
     if path.suffix.lower() in OTHER_FORMATS:
         raise InputError(f"{path} is not GeoJSON. Export the boundary as GeoJSON, as QGIS can.")
     document, crs = read_geojson(path)
-    polygons: list[shapely.Polygon] = []
+    polygons: list[shapely.Geometry] = []
     others: Counter[str] = Counter()
     for kind, coordinates in _geometries(path, document):
         if kind not in ("Polygon", "MultiPolygon"):
@@ -29,12 +30,16 @@ def read_polygons(path: Path) -> tuple[shapely.Geometry, str | None]:
             continue
         parts = coordinates if kind == "MultiPolygon" and coordinates else [coordinates]
         for rings in parts if isinstance(parts, list) else [parts]:
-            polygons.append(_polygon(path, rings, len(polygons) + 1))
+            polygon = _polygon(path, rings, len(polygons) + others["empty polygon"] + 1)
+            if polygon.is_empty:
+                others["empty polygon"] += 1
+            else:
+                polygons.append(polygon)
     found = listing(f"{count} {kind}" for kind, count in others.items())
     if not polygons:
         raise InputError(
-            f"{path} has no Polygon or MultiPolygon{f', only {found}' if found else ''}. Draw the "
-            "protected area as a polygon."
+            f"{path} has no polygon with an area{f', only {found}' if found else ''}. Draw the "
+            "protected area as a Polygon of three or more points."
         )
     if others:
         warn(f"{path}: only polygons make the boundary. Left out: {found}.")
@@ -52,25 +57,32 @@ def _geometries(path: Path, item: Any) -> Iterator[tuple[str, Any]]:
             yield from _geometries(path, member)
     elif kind != "Feature":
         yield kind, item.get("coordinates")
-    elif item.get("geometry") is None:
+    elif not item.get("geometry"):
         yield "Feature without a geometry", None
     else:
         yield from _geometries(path, item["geometry"])
 
 
-def _polygon(path: Path, rings: Any, number: int) -> shapely.Polygon:
+def _polygon(path: Path, rings: Any, number: int) -> shapely.Geometry:
     try:
-        shell, *holes = points = [np.array([p[:2] for p in ring], float) for ring in rings]
-        if not all(np.isfinite(ring).all() and ring.shape[1] == 2 for ring in points):
+        points = [np.array([p[:2] for p in ring if p], float) for ring in rings or [[]]]
+        if not all(np.isfinite(r).all() and r.shape[1] == 2 for r in points if len(r)):
             raise ValueError
-        polygon = shapely.Polygon(shell, holes)
+        shell, *holes = (ring if len(ring) > 2 else None for ring in points)
+        polygon = shapely.Polygon(shell, [hole for hole in holes if hole is not None])
     except (LookupError, OverflowError, TypeError, ValueError, shapely.errors.ShapelyError):
         raise InputError(
             f"{path}: polygon {number} needs rings of three or more points, each [x, y]."
         ) from None
-    if not polygon.is_valid:  # a repair would have to guess which side was meant
+    if polygon.is_valid:
+        return polygon
+    repaired, flaw = shapely.make_valid(polygon).buffer(0), shapely.is_valid_reason(polygon)
+    # The area of a faulty outline counts a loop or a stray hole with the opposite sign, or twice.
+    if abs(repaired.area - polygon.area) > 2 * SLIGHT * repaired.area:
         raise InputError(
-            f"{path}: polygon {number} has no clear inside ({shapely.is_valid_reason(polygon)}). "
+            f"{path}: polygon {number} has no clear inside ({flaw}). "
             "Draw it so that its outline does not cross itself, and its holes lie within it."
         )
-    return polygon
+    if not repaired.is_empty:
+        warn(f"{path}: polygon {number} has a slight flaw ({flaw}), and is repaired.")
+    return repaired
