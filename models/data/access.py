@@ -17,11 +17,11 @@ CAR_USES = _words("c car cars auto autos automobile sov drive motorcar motor_veh
 OTHER_USES = _words(
     "w walk walking foot ped pedestrian b bike bicycle cycle t transit bus buses coach tram rail "
     "railway train ferry truck trucks freight hgv hov hov2 hov3 taxi emergency parking shoulder "
-    "none"
+    "none put putw lrt subway metro"
 )
 PATHS = _words(
     "footway footpath sidewalk crosswalk pedestrian steps path shared_use_path cycleway bikeway "
-    "bridleway busway bus_guideway rail railway"
+    "bridleway busway bus_guideway rail railway bus bus_only transit tram subway walk walkway bike"
 )
 # In OpenStreetMap only: a planning model may well call a road "proposed", or a "corridor".
 OSM_PATHS = PATHS | _words(
@@ -38,6 +38,15 @@ DIRECTION_TAGS = ("direction", "oneway", "directed", "two_way")
 
 # The ways that a link is driven, each as whether it runs from its first node to its second.
 FORWARD, BACKWARD, BOTH = (True,), (False,), (True, False)
+ONE_WAY_CODES = {
+    code: way
+    for codes, way in {
+        "ft forward": FORWARD,
+        "tf backward reverse -1 -1.0": BACKWARD,
+        "b both": BOTH,
+    }.items()
+    for code in codes.split()
+}
 
 
 def directions(tags: Tags, usual: tuple[bool, ...]) -> tuple[bool, ...]:
@@ -47,8 +56,8 @@ def directions(tags: Tags, usual: tuple[bool, ...]) -> tuple[bool, ...]:
         if (code := str(direction).removesuffix(".0")) not in codes:
             raise InputError(f"direction is {direction!r}; write 1 (a to b), -1 (b to a) or 0.")
         return codes[code]
-    if str(tags.get("oneway")) in ("-1", "-1.0", "reverse"):
-        return BACKWARD
+    if coded := ONE_WAY_CODES.get(str(tags.get("oneway")).lower()):
+        return coded
     one_way, directed, two_way = (flag(tags.get(name), name) for name in DIRECTION_TAGS[1:])
     if two_way or False in (one_way, directed):
         return BOTH
@@ -59,11 +68,16 @@ class Access:
     """Judges links one at a time, and keeps count for the warnings.
 
     `groups` names sets of uses. `car_uses`, if given, is all the uses and modes that mean a car.
+    `titles` has the file's own name for a tag.
     """
 
     def __init__(
-        self, groups: Mapping[str, str] | None = None, car_uses: Iterable[str] | None = None
+        self,
+        groups: Mapping[str, str] | None = None,
+        car_uses: Iterable[str] | None = None,
+        titles: Mapping[str, str] | None = None,
     ) -> None:
+        self.titles = titles or {}
         self.groups = {name.lower(): uses for name, uses in (groups or {}).items()}
         self.told = None if car_uses is None else frozenset(car_uses)
         self.cars = CAR_USES if self.told is None else {use.lower() for use in self.told}
@@ -72,8 +86,18 @@ class Access:
 
     def allows(self, tags: Tags) -> bool:
         if reason := self._objection(tags):
-            self.reasons[f"{reason} = {', '.join(items(tags[reason]))}"] += 1
+            self.reasons[self._stated(reason, items(tags[reason]))] += 1
         return not reason
+
+    def has_lanes(self, lanes: float | None, tags: Tags) -> bool:
+        """Whether a direction is open. A zone's connector is no road, and needs no lanes."""
+        if lanes != 0 or any("connector" in str(tags.get(tag)).lower() for tag in CLASS_TAGS):
+            return True
+        self.reasons["0 lanes"] += 1
+        return False
+
+    def _stated(self, tag: str, values: Iterable[str]) -> str:
+        return f"{self.titles.get(tag, tag)} = {', '.join(values)}"
 
     def _objection(self, tags: Tags) -> str | None:
         """The tag that keeps cars out. One that names cars overrules the class of road."""
@@ -85,14 +109,14 @@ class Access:
                     return tag
                 invited |= True in verdicts
                 if True not in verdicts:
-                    self.doubts[f"{tag} = {', '.join(words)}"] += 1
+                    self.doubts[self._stated(tag, words)] += 1
         for tag in PERMISSIONS:
             if values := {item.lower() for item in items(tags.get(tag))}:
                 if values & REFUSED:
                     return tag
                 invited |= tag.startswith("motor") and values <= GRANTED
                 if values - GRANTED:
-                    self.doubts[f"{tag} = {', '.join(sorted(values))}"] += 1
+                    self.doubts[self._stated(tag, sorted(values))] += 1
                 break
         barred = dict.fromkeys(CLASS_TAGS, PATHS) | {"highway": OSM_PATHS}
         barred["service"] = frozenset({"emergency_access", "private"})

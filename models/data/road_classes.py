@@ -5,6 +5,7 @@ from typing import NamedTuple
 from cordon.models.data.tags import Tags, items, least_number
 
 CLASS_TAGS = ("highway", "facility_type", "link_type")  # OpenStreetMap, GMNS and AequilibraE
+SIDED_LANES = ("lanes:forward", "lanes:backward")
 
 
 class RoadClass(NamedTuple):
@@ -42,10 +43,25 @@ def road_class(tags: Tags) -> RoadClass | None:
     return None
 
 
-def osm_lanes(tags: Tags) -> float | None:
+def sided_lanes(tags: Tags, forward: bool) -> float | None:
+    """The lanes of one direction, where the tags give those of either.
+
+    The tags follow the street as it was drawn, and OSMnx marks an edge against that as `reversed`.
+    """
+    sides = [least_number(tags.get(name)) for name in SIDED_LANES]
+    if (total := least_number(tags.get("lanes"))) and sides.count(None) == 1:
+        rest = total - sum(filter(None, sides))
+        sides = [max(rest, 0) or None if lanes is None else lanes for lanes in sides]
+    turned = {item.lower() in ("true", "1") for item in items(tags.get("reversed"))} or {False}
+    return min((n for each in turned if (n := sides[each == forward]) is not None), default=None)
+
+
+def osm_lanes(tags: Tags, forward: bool = True) -> float | None:
     """The lanes in one direction. OpenStreetMap counts both directions of a two-way street."""
+    if (lanes := sided_lanes(tags, forward)) is not None:
+        return lanes
     lanes = least_number(tags.get("lanes"))
-    two_way = str(tags.get("oneway")).lower() in ("false", "no", "0", "0.0")
+    two_way = str(tags.get("oneway")).lower() in ("false", "no", "0", "0.0", "b", "both")
     return max(lanes / 2, 1) if lanes and two_way else lanes
 
 

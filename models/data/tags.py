@@ -10,7 +10,16 @@ from cordon.support.errors import InputError
 
 Tags = Mapping[str, Any]
 
-KM_PER_MILE = 1.609344
+# What a unit that follows a number is worth: in km/h, in metres and in seconds.
+SPEEDS = {
+    "km/h kmh kph kmph km/hr": 1.0,
+    "mph mi/h": 1.609344,
+    "knots knot kn kt": 1.852,
+    "m/s": 3.6,
+}
+LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
+TIMES = {"s sec": 1.0, "min": 60.0, "h": 3600.0}
+_AMOUNT = re.compile(r"(-?[0-9]+(?:[.,][0-9]+)?(?:e[+-]?[0-9]+)?) ?([a-z/]*)")
 MISSING = frozenset({"", "nan", "null"})
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "wahr", "vrai"}
 _NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "faux"}
@@ -33,13 +42,17 @@ def items(value: Any) -> list[str]:
     return [part for part in parts if given(part)]
 
 
-def least_number(value: Any) -> float | None:
-    """The least number in a tag such as 2, "2;3", ["2", "3"] or "30 mph" (given back in km/h)."""
-    numbers = [
-        float(text.replace(",", ".")) * (KM_PER_MILE if "mph" in item else 1.0)
-        for item in items(value)
-        for text in re.findall(r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE][+-]?[0-9]+)?", item)
-    ]
+def least_number(value: Any, units: Mapping[str, float] | None = None) -> float | None:
+    """The least number in a tag such as 2, "2;3", ["2", "3"] or, with `units`, "30 mph"."""
+    numbers = []
+    for text, unit in _AMOUNT.findall(";".join(items(value)).lower()):
+        worth = (
+            [units[names] for names in units if unit in names.split()] if units and unit else [1]
+        )
+        if not worth:
+            known = ", ".join(names.split()[0] for names in units or ())
+            raise InputError(f"the unit of {str(value)!r} is not known. Use one of {known}.")
+        numbers.append(float(text.replace(",", ".")) * worth[0])
     return min(numbers, default=None)
 
 

@@ -101,7 +101,6 @@ def test_what_gmns_leaves_blank_comes_from_the_road_class(tmp_path, row, read, w
     "files",
     [
         {"trips.csv": "orig_taz,dest_taz,total\n1,2,500\n"},
-        {"trips.csv": "o,d,volume,total\n1,2,500,777\n"},
         {"trips.csv": "o_zone_id,d_zone_id,volume\n1,1,\n2,2,NaN\n1,2,500\n"},
         {"trips.csv": ",1,2\n1,NA,500\n2,0,NA\n"},
         {"links.csv": "origin,dest,fft,capacity\n1,2,10,600\n"},
@@ -119,7 +118,9 @@ def test_letters_in_a_header_are_not_taken_for_other_columns(tmp_path):
     }
     problem, said = loaded(tmp_path, files, keys={"cordon.inside": ["D"]})
     assert contents(problem)[:2] == ([("C", "D", 10, 600, 0.15, 4)], {("C", "D"): 500})
-    assert said == "trips.csv: a row or column of totals is left out."
+    unread, totals = said.splitlines()
+    assert unread.startswith("links.csv: the columns 'D', 'kind' are not read.")
+    assert totals == "trips.csv: a row or column of totals is left out."
 
 
 def test_an_unknown_header_of_trips_is_named_as_the_cause(tmp_path):

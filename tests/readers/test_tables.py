@@ -164,7 +164,7 @@ def test_names_in_a_legacy_code_page(tmp_path, name, encoding):
         ),
         ("trips.csv", TRIPS_CSV + "1,9,4\n", "line 6: zone 9 is not in the network"),
         ("trips.csv", TRIPS_CSV + "1,5,4\n", "line 6: 1→5 is already on line 2"),
-        ("trips.csv", TRIPS_CSV + "Total,,1467.5\n", "line 6: destination is missing"),
+        ("trips.csv", TRIPS_CSV + "2,,1467.5\n", "line 6: destination is missing"),
         ("trips.csv", lines(TRIPS), "line 1: this is not a header"),
         ("trips.csv", SQUARE_CSV[:-3], "line 4: the row has 3 cells"),
         ("trips.csv", "to/from" + SQUARE_CSV, "demand.transpose"),

@@ -54,8 +54,14 @@ def check(scenario: o.Scenario, settings: o.Set = None, as_json: o.Json = False)
     from cordon.questions.check import inspect
     from cordon.readers.scenario import load
 
-    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the result lists them
-        result = inspect(load(scenario, o.overrides(settings)))
+    with warnings.catch_warnings(record=True) as caught:  # the result lists them
+        warnings.simplefilter("always", InputWarning)
+        try:
+            result = inspect(load(scenario, o.overrides(settings)))
+        except InputError:  # what was left out is often the cause
+            for message in dict.fromkeys(str(each.message) for each in caught):
+                say(f"Warning: {message}")
+            raise
     present(result, as_json)
     for warning in result.warnings if as_json else ():
         say(f"Warning: {warning}")

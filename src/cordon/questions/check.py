@@ -1,7 +1,8 @@
 """What a problem holds and what looks wrong with it, before any long run."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 from warnings import warn
 
@@ -57,8 +58,11 @@ class Inspection(Summary):
         if "period" in facts:
             periods = listing(facts["periods"], 20)
             lines.append(f"Periods: {periods}. The figures are of {facts['period']}, the busiest.")
-        if unread := self.problem.scenario.get("unread"):
-            lines.append(f"Columns of the links that were not read: {listing(unread, 20)}.")
+        for table in facts["columns"]:
+            unused = f"; not read: {', '.join(table['unused'])}" if table["unused"] else ""
+            lines.append(
+                f"Columns of {table['file']}: used {listing(table['used'], 40) or 'none'}{unused}."
+            )
         if drawn := self.problem.scenario.get("nodes_inside"):
             lines.append(f"The boundary holds {len(drawn):,} node(s): {listing(drawn, 20)}.")
         if self.entries:
@@ -66,6 +70,9 @@ class Inspection(Summary):
                 f"{facts['must_cross']:,.0f} veh/h must cross the cordon. At their greatest counts "
                 f"the entry links serve {facts['capacity']:,.0f} within their limits."
             )
+        lines += [
+            f"Not checked: {each['check']}, as {each['reason']}." for each in facts["skipped"]
+        ]
         return lines + [f"Warning: {warning}" for warning in self.warnings]
 
     def to_dict(self) -> dict[str, Any]:
@@ -107,14 +114,16 @@ def unit_warnings(problem: Problem, mean_trip: float) -> list[str]:
 
 def inspect(problem: Problem) -> Inspection:
     """With periods, each is inspected, and the figures are those of the one with most trips."""
+    read = list(problem.scenario.get("warnings", ()))
     if not problem.periods:
-        return _inspect(problem)
+        one = _inspect(problem)
+        return replace(one, warnings=read + one.warnings)
     each = {name: _inspect(problem.in_period(name)) for name in problem.periods}
     name = max(each, key=lambda name: each[name].facts["trips"])
     common = [w for w in each[name].warnings if all(w in one.warnings for one in each.values())]
     own = [f"Period {n}: {w}" for n, one in each.items() for w in one.warnings if w not in common]
     facts = each[name].facts | {"period": name, "periods": list(each)}
-    return Inspection(problem, facts, each[name].entries, common + own)
+    return Inspection(problem, facts, each[name].entries, read + common + own)
 
 
 def _inspect(problem: Problem) -> Inspection:
@@ -133,8 +142,10 @@ def _inspect(problem: Problem) -> Inspection:
         "mean_trip_time": loaded,
         "must_cross": None,
         "capacity": None,
+        "columns": problem.scenario.get("columns", []),
+        "skipped": [{"check": check, "reason": reason} for check, reason in _skipped(problem)],
     }
-    warnings = [*problem.scenario.get("warnings", ()), *unit_warnings(problem, free)]
+    warnings = unit_warnings(problem, free)
     if loaded > PLAUSIBLE_DELAY * free:
         warnings.append(
             "Congestion multiplies the mean trip time many times over. If trips or capacities are "
@@ -150,6 +161,27 @@ def _inspect(problem: Problem) -> Inspection:
     return Inspection(
         problem, facts, entries, warnings + _zone_warnings(problem) + _cordon_warnings(problem)
     )
+
+
+def _skipped(problem: Problem) -> Iterator[tuple[str, str]]:
+    """Each check that cannot be made, and why."""
+    network, record = problem.network, problem.scenario
+    if problem.cordon is None:
+        yield "the entry links, their queues and gaps between them", "there is no cordon"
+        return
+    if lacking := [link for link in problem.cordon.links if link not in network.lengths]:
+        reason = f"there is no length for link {listing(lacking)}"
+        if record.get("has_lengths") and not network.lengths:
+            told = record["network"].get("length_unit")
+            reason = reason if told else "the lengths have no stated unit (set network.length_unit)"
+        yield "whether each queue fits on its link", reason
+    if "outline" not in record:
+        reason = (
+            "the cordon is not drawn as a boundary"
+            if network.coordinates
+            else "the nodes have no coordinates"
+        )
+        yield "whether a road crosses the area without a junction in it", reason
 
 
 def _entry_rows(problem: Problem, state: Equilibrium) -> list[Row]:

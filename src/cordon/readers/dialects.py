@@ -20,11 +20,15 @@ COLUMNS = {
     "length": "length linklength distance dist",
     "speed": "freespeed freeflowspeed speed speedlimit",
     "lanes": "lanes numberoflanes numlanes",
+    "lanes:forward": "lanesforward",
+    "lanes:backward": "lanesbackward",
+    "maxspeed": "maxspeed",
     "toll": "toll",
     "directed": "directed",
-    "oneway": "oneway",
+    "oneway": "oneway | isoneway | dirtravel",
+    "dir_flag": "dirflag",
     "two_way": "twoway bidirectional bothways bothdirections",
-    "allowed_uses": "alloweduses | alloweduse | allowedmodes | uses | mode",
+    "allowed_uses": "alloweduses | alloweduse | allowedmodes | tsysset vsysset | uses | mode",
     "modes": "modes",
     "motorcar": "motorcar",
     "motor_vehicle": "motorvehicle",
@@ -54,7 +58,15 @@ DIALECTS: dict[str, list[Columns]] = {
         each | SIDED | {"direction": "direction dir"} for each in (COLUMNS, AB_COLUMNS)
     ],
     # Only an undirected graph has from and to beside u and v, which are then in either order.
-    "osmnx": [COLUMNS | {"from": "from | u source", "to": "to | v target", "maxspeed": "maxspeed"}],
+    "osmnx": [
+        COLUMNS
+        | {
+            "from": "from | u source",
+            "to": "to | v target",
+            "reversed": "reversed",
+            "junction": "junction",
+        }
+    ],
 }
 MEANINGS = {
     "gmns": "GMNS, with the node.csv beside it, and capacity for one lane",

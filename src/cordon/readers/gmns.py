@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from cordon.models.data.tags import given
+from cordon.readers.columns import account
 from cordon.readers.links import read_link_table
 from cordon.readers.nodes import read_node_table
 from cordon.readers.roads import Roads
@@ -11,8 +12,9 @@ from cordon.readers.sheets import Source, read_sheets
 from cordon.readers.table import find_table, missing_columns
 from cordon.readers.text import fault, read_text, warn
 from cordon.readers.units import known_unit
-from cordon.support.errors import InputError
+from cordon.support.errors import InputError, listing
 from cordon.support.limits import MAX_LINKS
+from cordon.support.values import Id
 
 CONFIG_UNITS = {"length_unit": KILOMETRES, "speed_unit": KM_PER_HOUR}
 CONFIG_COLUMNS = {"length_unit": "longlength", "speed_unit": "speed", "crs": "crs"}
@@ -61,7 +63,22 @@ def read_gmns(folder: Path, keys: NetworkKeys) -> Roads:
     for name, loss in UNREAD_TABLES.items():
         if (path := member(folder, name)) and _has_rows(path):
             warn(f"{path} is not read, so {loss}.")
+    _warn_of_routes_through_zones(source("node.csv").path, roads)
     return roads
+
+
+def _warn_of_routes_through_zones(path: Path, roads: Roads) -> None:
+    zones = roads.nodes.unmarked - roads.nodes.centroids
+    sides = {zone: (set[Id](), set[Id]()) for zone in sorted(zones, key=str)}
+    for link in roads.links:
+        for zone, side, other in ((link.head, 0, link.tail), (link.tail, 1, link.head)):
+            if zone in sides:
+                sides[zone][side].add(other)
+    if passable := [z for z, (into, out) in sides.items() if into and out and len(into | out) > 1]:
+        warn(
+            f"{path}: routes may pass through the nodes {listing(passable)}, which each stand for "
+            "a zone. Add a column is_centroid, with 1 to prevent that, and 0 for a real junction."
+        )
 
 
 def _has_rows(path: Path) -> bool:
@@ -74,18 +91,23 @@ def _use_groups(source: Source) -> dict[str, str]:
     sheets = read_sheets(source)
     if (table := find_table(sheets, GROUP_COLUMNS, list(GROUP_COLUMNS))) is None:
         raise missing_columns(source.path, sheets, GROUP_COLUMNS, list(GROUP_COLUMNS))
-    return {table.text(row, "use_group"): table.text(row, "uses") for row in table.rows}
+    groups = {table.text(row, "use_group"): table.text(row, "uses") for row in table.rows}
+    table.account()
+    return groups
 
 
 def _with_config(source: Source, keys: NetworkKeys) -> NetworkKeys:
     """The keys with the values of config.csv, where the scenario gives none."""
-    sheets = read_sheets(source)
+    sheets, used, titles = read_sheets(source), list[str](), list[str]()
     for key in CONFIG_COLUMNS:
         table = find_table(sheets, CONFIG_COLUMNS, [key])
+        titles = [str(cell) for cell in table.header.cells] if table else titles
         if table and not getattr(keys, key) and (text := given(table.text(table.rows[0], key))):
             value = known_unit(text, CONFIG_UNITS[key]) if key in CONFIG_UNITS else text
             if value is None:
                 message = f"the unit {text!r} is not known. Set network.{key} in the scenario."
                 raise table.sheet.fault(table.rows[0], message)
             keys = keys.model_copy(update={key: value})
+            used.append(table.title(key))
+    account(source.path, used, {}, [title for title in titles if title not in used])
     return keys

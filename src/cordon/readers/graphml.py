@@ -4,7 +4,9 @@ from pathlib import Path
 
 from cordon.models.data.access import Access
 from cordon.models.data.network import Network
-from cordon.models.data.tags import least_number
+from cordon.models.data.road_classes import SIDED_LANES
+from cordon.models.data.tags import items, least_number
+from cordon.readers.columns import account
 from cordon.readers.roads import LinkRecord, Nodes, Roads, Units, warn_of_tolls
 from cordon.readers.schema import NetworkKeys
 from cordon.readers.text import blamed_on, check_file, parse_id, warn
@@ -16,7 +18,7 @@ GRAPHML_UNITS = Units("free_flow_time in min, travel_time in s, length in m", []
 def read_graphml(path: Path, keys: NetworkKeys) -> Roads:
     import networkx as nx
 
-    from cordon.models.data.graphs import network_arguments
+    from cordon.models.data.graphs import EDGE_TAGS, NODE_TAGS, knows_its_side, network_arguments
 
     check_file(path)
     if keys.toll_factor or keys.distance_factor:
@@ -34,6 +36,20 @@ def read_graphml(path: Path, keys: NetworkKeys) -> Roads:
     with blamed_on(path):
         access = Access(car_uses=keys.car_uses)
         network = Network(**network_arguments(graph, lambda text: warn(f"{path}: {text}"), access))
+    used, unknown = dict[str, None](), dict[str, set[str]]()
+    for known, members in ((NODE_TAGS, graph.nodes), (EDGE_TAGS, graph.edges)):
+        for data in members.values():
+            for name, value in data.items():
+                if name in known or (name in SIDED_LANES and knows_its_side(data)):
+                    used[name] = None
+                else:
+                    unknown.setdefault(name, set()).update(items(str(value).lower()))
+    spare = [
+        name
+        for name in ("toll", "junction", "highway")
+        if unknown.pop(name, None) and name not in used
+    ]
+    account(path, used, unknown, spare)
     tolls = (str(toll) for *_, toll in graph.edges(data="toll"))
     warn_of_tolls(path, sum(toll == "yes" or bool(least_number(toll)) for toll in tolls), keys)
     ids = (map(parse_id, each) for each in (network.link_ids, network.tails, network.heads))

@@ -1,25 +1,26 @@
 """The time, the capacity and the other numbers of one row of a link table."""
 
 import math
-import re
 from collections import Counter
 from functools import cached_property
 
 from cordon.models.data.road_classes import (
     CLASS_TAGS,
     MINOR_ROAD,
+    SIDED_LANES,
     RoadClass,
     default_warning,
     osm_lanes,
     road_class,
+    sided_lanes,
 )
 from cordon.models.data.streets import street_name
-from cordon.models.data.tags import least_number
+from cordon.models.data.tags import SPEEDS, least_number
 from cordon.readers.roads import USUAL_ALPHA, USUAL_BETA, LinkRecord, Units, warn_of_tolls
 from cordon.readers.schema import NetworkKeys
 from cordon.readers.sheets import Row
 from cordon.readers.table import Table
-from cordon.readers.text import parse_id, warn
+from cordon.readers.text import blamed_on, parse_id, warn
 from cordon.readers.units import Clock
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
@@ -34,7 +35,7 @@ class LinkReader:
         self.defaults: Counter[str] = Counter()
         self.many_lanes, self.tolled = False, 0
         classed = dialect != "table" or self._has(*CLASS_TAGS)
-        if not (self._has("length") and (classed or self._has("speed"))):
+        if not (self._has("length") and (classed or self._has("speed", "maxspeed"))):
             self._require("free_flow_time", "vdf_time")
         if not classed:
             self._require("capacity", "capacity_per_lane", "vdf_capacity")
@@ -45,13 +46,10 @@ class LinkReader:
         if keys.distance_factor:
             self._require("length")
         self.clock = Clock(table, keys, dialect)
-        for unit in (table.unit(f"capacity{side}") for side in ("", "_ab", "_ba")):
-            if re.search(r"day|daily|min|lane|/d$", unit):
-                raise table.sheet.fault(
-                    table.header,
-                    f"capacity is in {unit}, not veh/h. Remove that unit from the header, and "
-                    "convert with network.capacity_scale.",
-                )
+        for name in ("capacity", "capacity_ab", "capacity_ba", "vdf_capacity"):
+            table.check_hourly(name, "network.capacity_scale")
+        if "lane" not in table.unit("capacity_per_lane"):
+            table.check_hourly("capacity_per_lane", "network.capacity_scale")
 
     def _has(self, *names: str) -> bool:
         columns = self.table.columns
@@ -126,16 +124,24 @@ class LinkReader:
             raise table.sheet.fault(row, "the speed is 0, and there is no free-flow time.")
         if speed:
             return self.clock.from_length(length, speed)
-        speed = least_number(table.text(row, "maxspeed")) or self._default(row, "speed").speed
+        with blamed_on(f"{table.sheet.source.path}, line {row.line}, maxspeed"):
+            unit = table.unit("maxspeed") if table.text(row, "maxspeed")[-1:].isdigit() else ""
+            speed = least_number(f"{table.text(row, 'maxspeed')} {unit}", SPEEDS)
+        speed = speed or self._default(row, "speed").speed
         return self.clock.from_length(length, speed, in_km_per_hour=True)
+
+    def lanes(self, row: Row, forward: bool) -> float | None:
+        tags = self.table.tags(row, ("lanes", "oneway", "reversed", *SIDED_LANES))
+        if self.dialect == "osmnx":
+            return osm_lanes(tags, forward)
+        if tags.keys() & SIDED_LANES and (lanes := sided_lanes(tags, forward)) is not None:
+            return lanes
+        return self._first(row, "lanes_ab" if forward else "lanes_ba", "lanes")
 
     def _capacity(self, row: Row, side: str) -> float:
         if (whole := self._first(row, "vdf_capacity")) is not None:
             return whole
-        if self.dialect == "osmnx":
-            lanes = osm_lanes(self.table.tags(row, ("lanes", "oneway")))
-        else:
-            lanes = self._first(row, f"lanes{side}", "lanes")
+        lanes = self.lanes(row, side == "_ab")
         stated = self._first(row, f"capacity{side}", "capacity")
         if stated is not None and self.dialect != "gmns":
             self.many_lanes |= self.dialect == "table" and (lanes or 0) > 1

@@ -1,11 +1,11 @@
 """Tables of links: one's own, and those of GMNS, OSMnx and AequilibraE."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cordon.models.data.access import ACCESS_TAGS, BOTH, DIRECTION_TAGS, FORWARD, Access, directions
+from cordon.models.data.road_classes import CLASS_TAGS, SIDED_LANES
 from cordon.models.data.tags import MISSING
 from cordon.readers.dialects import DIALECTS
 from cordon.readers.link_values import LinkReader
@@ -17,12 +17,6 @@ from cordon.readers.text import warn
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 
-ABOUT_DIRECTION = re.compile(r"direction|\bway|^dir$", re.IGNORECASE)
-ABOUT_ROUTES = re.compile(
-    r"closed|closure|^open$|^active$|^status$|^ban|prohibit|restrict|allow|access|^turn|penalt|"
-    r"delay|toll|cost|fixedtime|preload|^(is)?(cars?|auto|bus|hov)(only|lane|ok)?$"
-)
-
 
 def read_link_table(
     source: Source,
@@ -33,13 +27,23 @@ def read_link_table(
 ) -> Roads:
     """`groups` are GMNS's named sets of uses."""
     table, path = _find_links(source, sheets, dialect), source.path
-    reader, access = LinkReader(table, keys, dialect), Access(groups, keys.car_uses)
-    ids, rows, barred = _link_ids(table), {}, set()
-    for link, row in zip(ids, table.rows, strict=True):
-        if access.allows(table.tags(row, ACCESS_TAGS)):
-            rows[link] = row
-        else:
-            barred |= {table.id(row, "from"), table.id(row, "to")}
+    reader = LinkReader(table, keys, dialect)
+    access = Access(groups, keys.car_uses, {name: table.title(name) for name in table.columns})
+    # In Visum, a link that lists no mode is closed to all.
+    blank = {"allowed_uses": "none"} if table.name("allowed_uses").endswith("sysset") else {}
+    rows = {
+        link: row
+        for link, row in zip(_link_ids(table), table.rows, strict=True)
+        if access.allows(blank | table.tags(row, ACCESS_TAGS))
+    }
+    ways = _ways(table, list(rows.values()), dialect)
+    counted = any(reader.lanes(row, forward) for row in rows.values() for forward in BOTH)
+    links = [
+        reader.read(row, link if forward == way[0] else f"{link}-back", forward)
+        for (link, row), way in zip(rows.items(), ways, strict=True)
+        for forward in way
+        if not counted or access.has_lanes(reader.lanes(row, forward), table.tags(row, CLASS_TAGS))
+    ]
     for message in access.warnings():
         warn(f"{path}: {message}")
     if not rows:
@@ -47,14 +51,17 @@ def read_link_table(
             f"{path} has no link for cars. If its uses or modes have another name for a car, set "
             'network.car_uses, such as ["a"].'
         )
-    ways = _ways(table, list(rows.values()), dialect)
-    links = [
-        reader.read(row, link if forward == way[0] else f"{link}-back", forward)
-        for (link, row), way in zip(rows.items(), ways, strict=True)
-        for forward in way
-    ]
-    unread = _unread_columns(table)
-    roads = Roads(path, links, reader.finish(), unread=unread, barred_nodes=barred)
+    # Older GMNS tools keep the direction in dir_flag, where only 1 is what is assumed here.
+    flags = table.values(table.columns["dir_flag"]) if "dir_flag" in table.columns else set()
+    if flags - {"1"} and "directed" not in table.columns:
+        del table.columns["dir_flag"]
+    kept = {link.line for link in links}
+    barred = {table.id(r, end) for r in table.rows if r.line not in kept for end in ("from", "to")}
+    assumed = ""
+    if not table.columns.keys() & set(DIRECTION_TAGS):
+        assumed = "Each row is one direction; for both, use a column two_way with yes or no."
+    roads = Roads(path, links, reader.finish(), unread=table.account(assumed), barred_nodes=barred)
+    roads.has_lengths = "length" in table.columns
     roads.has_connectors = any(
         "connector" in table.text(row, "link_type").lower() for row in rows.values()
     )
@@ -74,9 +81,11 @@ def _ways(table: Table, rows: list[Row], dialect: str) -> list[tuple[bool, ...]]
     undirected = osm and table.name("from") == "from"
     if osm and "reversed" in titles and not undirected:
         return [FORWARD] * len(rows)
-    ways = []
+    ways, codes = [], _one_way_letters(table)
     for row in rows:
         tags = table.tags(row, DIRECTION_TAGS)
+        if (letter := tags.get("oneway", "").lower()) in codes:
+            tags["oneway"] = codes[letter]
         for name, title in (("oneway", "one-way"), ("direction", "direction")):
             if name in table.columns and name not in tags and not osm:
                 raise table.sheet.fault(row, f"the {title} column is blank. Fill it in.")
@@ -93,6 +102,8 @@ def _ways(table: Table, rows: list[Row], dialect: str) -> list[tuple[bool, ...]]
     # Where only a few are there twice, they are parallel streets, such as a crescent.
     if len(twice) > len(two_way) / 2 and not undirected:
         if osm:
+            for name in SIDED_LANES:  # neither row is known to be the forward one
+                table.columns.pop(name, None)
             return [FORWARD] * len(rows)
         warn(
             f"{table.sheet.source.path}: {len(twice):,} two-way rows are also listed the other way "
@@ -100,6 +111,26 @@ def _ways(table: Table, rows: list[Row], dialect: str) -> list[tuple[bool, ...]]
             "one direction, remove the column that says two-way."
         )
     return ways
+
+
+def _one_way_letters(table: Table) -> dict[str, str]:
+    """F, T and N mean one thing as truth values, and another in a GIS. The other values decide."""
+    if "oneway" not in table.columns:
+        return {}
+    values, title = table.values(table.columns["oneway"]), table.title("oneway")
+    if values & {"b", "ft", "tf"} or table.name("facility_type") == "fclass":
+        if "n" in values:
+            message = (
+                f"N in {title!r} could mean closed, or not one-way. Remove those rows, or write B."
+            )
+            raise table.sheet.fault(table.header, message)
+        return {"f": "ft", "t": "tf"} | ({"": "b"} if values & {"ft", "tf"} else {})
+    if values & {"f", "t"}:
+        warn(
+            f"{table.sheet.source.path}: in {title!r}, T is read as true and F as false. If they "
+            "mean against and along the link, as in a shapefile, write TF and FT."
+        )
+    return {}
 
 
 def _link_ids(table: Table) -> list[Id]:
@@ -112,21 +143,3 @@ def _link_ids(table: Table) -> list[Id]:
         cause = f"link id {listing(repeated)} is repeated" if repeated else "a link id is missing"
         warn(f"{table.sheet.source.path}: {cause}, so the links are numbered by row, from 1.")
     return list(range(1, len(rows) + 1))
-
-
-def _unread_columns(table: Table) -> list[str]:
-    """Their titles, with a warning for each that looks as if it could change a route."""
-    path = table.sheet.source.path
-    for place, title in table.unread.items():
-        name = plain_name(title)[0]
-        # Older GMNS tools keep the direction in dir_flag.
-        flagged = name == "dirflag" and "directed" not in table.columns
-        if ABOUT_DIRECTION.search(title) or (flagged and table.values(place) - {"1"}):
-            if flagged or not table.columns.keys() & set(DIRECTION_TAGS):
-                warn(
-                    f"{path}: the column {title!r} is not read, so each row is one direction. "
-                    "For both, use a column two_way with yes or no."
-                )
-        elif ABOUT_ROUTES.search(name) and table.values(place) - {"0"}:
-            warn(f"{path}: the column {title!r} is not read, so it changes no route.")
-    return list(table.unread.values())

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from cordon.models.data.network import WGS84
-from cordon.models.data.tags import MISSING
+from cordon.models.data.tags import MISSING, items
+from cordon.readers.columns import account
 from cordon.readers.geojson import read_geojson
 from cordon.readers.roads import Nodes
 from cordon.readers.sheets import Row, Source, read_sheets
@@ -47,7 +48,10 @@ def read_node_table(source: Source, gmns: bool = False) -> Nodes:
     )
     if (table := next(filter(None, tables), None)) is None:
         raise missing_columns(source.path, sheets, COLUMNS, options[0])
-    table = replace(table, missing=MISSING) if gmns else table
+    if gmns:
+        table = replace(table, missing=MISSING)
+    else:
+        table.columns.pop("zone", None)
     nodes = Nodes(crs=WGS84 if table.name("y").startswith("lat") else None)
     for row in table.rows:
         if (node := table.id(row, "node")) in nodes.listed:
@@ -67,6 +71,9 @@ def read_node_table(source: Source, gmns: bool = False) -> Nodes:
                 f"{source.path}: zone {zone} has several centroids ({listing(centroids)}), so its "
                 "trips will have no route. Keep one, and give it the connectors of the others."
             )
+    if "centroid" not in table.columns and len(nodes.zones) < len(nodes.listed):
+        nodes.unmarked = {each[0] for each in nodes.zones.values() if len(each) == 1}
+    table.account()
     return nodes
 
 
@@ -83,7 +90,7 @@ def _read_geojson(path: Path, encoding: str | None) -> Nodes:
     features = document.get("features") if isinstance(document, dict) else None
     if not isinstance(features, list) or not features:
         raise InputError(f"{path} is not a GeoJSON FeatureCollection of points.")
-    nodes = Nodes(crs=crs or WGS84)
+    nodes, properties = Nodes(crs=crs or WGS84), dict[str, set[str]]()
     for number, feature in enumerate(features, start=1):
         try:
             named = {plain_name(k)[0]: v for k, v in (feature.get("properties") or {}).items()}
@@ -97,4 +104,8 @@ def _read_geojson(path: Path, encoding: str | None) -> Nodes:
             raise InputError(f"{path}: feature {number} needs the property id, and a Point.")
         if nodes.coordinates.setdefault(node, (x, y)) != (x, y):
             raise InputError(f"{path}: feature {number} puts node {node} in a second place.")
+        for name, value in (feature.get("properties") or {}).items():
+            properties.setdefault(name, set()).update(items(value))
+    used = [name for name in properties if plain_name(name)[0] in COLUMNS["node"].split()]
+    account(path, [*used, "geometry"], {k: v for k, v in properties.items() if k not in used})
     return nodes

@@ -51,6 +51,7 @@ class Nodes:
     coordinates: dict[Id, tuple[float, float]] = field(default_factory=dict)
     centroids: set[Id] = field(default_factory=set)
     zones: dict[Id, list[Id]] = field(default_factory=dict)  # only where zones are not nodes
+    unmarked: set[Id] = field(default_factory=set)  # zones that may be centroids, or junctions
     listed: set[Id] = field(default_factory=set)
     crs: str | int | None = None
 
@@ -66,6 +67,7 @@ class Roads:
     unread: list[str] = field(default_factory=list)  # the columns that mean nothing here
     barred_nodes: set[Id] = field(default_factory=set)  # the ends of links that are not for cars
     has_connectors: bool = False  # whether the file calls any link a zone's connector
+    has_lengths: bool = False  # in any unit
 
     def zone_nodes(self) -> dict[Id, Id]:
         """The node at which each zone's trips start and end. Many nodes get a centroid."""
@@ -98,8 +100,13 @@ class Roads:
                 f"are left out (line {listing(unusable)})."
             )
         links = [link for link in links if _usable(link)]
+        if unlimited := [link.line for link in links if not link.capacity]:
+            warn(
+                f"{self.path}: {len(unlimited):,} links have 0 capacity but a constant time, and "
+                f"stay open (line {listing(unlimited)}). To close them, remove them."
+            )
         if not links:
-            raise InputError(f"{self.path} has no usable link.")
+            raise InputError(f"{self.path} has no link with a capacity and a finite time.")
         _warn_of_twins(self.path, links)
         links += self.connectors()
         added = {node for node in self.zone_nodes().values() if node not in self.nodes.listed}

@@ -16,7 +16,7 @@ from cordon.readers.networks import read_roads
 from cordon.readers.roads import Roads
 from cordon.readers.scenario_file import DemandSource, ScenarioFile
 from cordon.readers.schema import CordonKeys
-from cordon.readers.text import blamed_on, collected_warnings
+from cordon.readers.text import blamed_on, collected_notes, notes
 from cordon.readers.trips import read_demand
 from cordon.readers.zones import Enclosure, enclose, warn_of_cut_zones
 from cordon.solvers.equilibrium.calibration import observed_choice
@@ -33,28 +33,28 @@ def load(scenario: str | os.PathLike[str], overrides: Mapping[str, Any] | None =
     `overrides` replaces keys, as in `{"demand.scale": 1.4}`.
     """
     try:
-        with collected_warnings() as warned:
-            return _load(ScenarioFile(scenario, overrides or {}), warned)
+        with collected_notes():
+            return _load(ScenarioFile(scenario, overrides or {}))
     except MemoryError:
         pass  # the error is raised once the rows that filled the memory are let go
     raise InputError(f"The files of {scenario} do not fit in the memory that is available.")
 
 
-def _load(file: ScenarioFile, warned: list[str]) -> Problem:
+def _load(file: ScenarioFile) -> Problem:
     keys = file.keys
     path = file.resolve("network.file", keys.network.file)
     nodes = file.resolve("network.nodes", keys.network.nodes) if keys.network.nodes else None
     roads = read_roads(path, nodes, keys.network)
     enclosure, drawn = _enclosure(file, roads.network(keys.network), roads)
     network, cordon = enclosure.network, None
-    demands = [_demand(file, each, network, roads.zone_nodes()) for each in file.demands]
+    demands = [_demand(file, each, network, roads) for each in file.demands]
     if keys.cordon:
         warn_of_cut_zones(file.path, enclosure, roads, demands[0], keys.cordon)
         cordon = _cordon(file, keys.cordon, enclosure.entry_links)
     demands = [_routed(file, *each, network) for each in zip(file.demands, demands, strict=True)]
     periods = {each.name: demand for each, demand in zip(keys.period, demands, strict=False)}
     objective = Objective(**dict(keys.objective)) if keys.objective else None
-    recorded = _record(file, roads, warned) | drawn
+    recorded = _record(file, roads) | drawn
     recorded |= {"zones_inside": enclosure.inside} if enclosure.inside else {}
     with blamed_on(file.place("demand")):
         problem = Problem(network, demands[0], cordon, (), file.name, recorded, periods, objective)
@@ -62,8 +62,9 @@ def _load(file: ScenarioFile, warned: list[str]) -> Problem:
         return problem.with_constraints(*(SideConstraint(**dict(c)) for c in keys.constraint))
 
 
-def _record(file: ScenarioFile, roads: Roads, warned: list[str]) -> dict[str, Any]:
+def _record(file: ScenarioFile, roads: Roads) -> dict[str, Any]:
     """The keys, and how the files were read."""
+    tables = {repr(table): table for table in notes().tables}.values()  # periods may share a file
     return file.keys.model_dump(mode="json", exclude_unset=True, exclude_none=True) | {
         "file": file.typed,
         "inputs": [text for _, text in file.inputs],
@@ -77,7 +78,9 @@ def _record(file: ScenarioFile, roads: Roads, warned: list[str]) -> dict[str, An
             for key, value in file.overrides.items()
         ],
         "unread": roads.unread,
-        "warnings": [file.as_typed(message) for message in dict.fromkeys(warned)],
+        "columns": [table | {"file": file.as_typed(table["file"])} for table in tables],
+        "has_lengths": roads.has_lengths,
+        "warnings": [file.as_typed(message) for message in dict.fromkeys(notes().warnings)],
     }
 
 
@@ -91,15 +94,13 @@ def _as_text(value: Any) -> str | None:
         return str(value)
 
 
-def _demand(
-    file: ScenarioFile, source: DemandSource, network: Network, zones: Mapping[Id, Id]
-) -> Demand:
-    keys, choice = source.keys, source.keys.choice
+def _demand(file: ScenarioFile, source: DemandSource, network: Network, roads: Roads) -> Demand:
+    keys, choice, zones = source.keys, source.keys.choice, roads.zone_nodes()
     given = choice.preference if choice else {}
     preference = {} if given == "observed" else {zones.get(z, z): v for z, v in given.items()}
     if keys.file and keys.productions is None and keys.destinations is None:
         table = read_demand(
-            file.resolve(source.key("file"), keys.file), keys, set(network.nodes), zones
+            file.resolve(source.key("file"), keys.file), keys, set(network.nodes), roads
         )
     elif keys.file or not keys.productions or not keys.destinations:
         raise InputError(

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from cordon.models.data.tags import MISSING, flag
+from cordon.readers.columns import account
 from cordon.readers.sheets import Cell, Row, Sheet
+from cordon.readers.text import warn
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 
@@ -18,6 +20,15 @@ _UNIT = re.compile(
     r"(?:[(\[](.*)[)\]]"
     r"|[ _](s|sec|seconds|min|mins|minutes|h|hr|hours|m|km|mi|miles|ft|kph|kmh|mph|vph))$"
 )
+_TOTAL = re.compile(
+    r"(grand|row|col|column|sub)?(totals?|sums?)(général|general)?|totale|totaal|summe|somme|suma|"
+    r"gesamt(ergebnis|summe)?|insgesamt|σ|all|итого|合计|总计"
+)
+_HOURLY = re.compile(r"(veh\w*|pc[ue]s?|cars?|trips)? ?((/|per) ?1? ?)?(h|hr|hour|hourly)?|vph")
+
+
+def is_total(cell: Cell) -> bool:
+    return cell == "∑" or bool(_TOTAL.fullmatch(plain_name(cell)[0]))
 
 
 def plain_name(cell: Cell) -> tuple[str, str]:
@@ -34,6 +45,8 @@ class Table:
     header: Row
     columns: dict[str, int]
     missing: frozenset[str] = frozenset()  # texts that count as a blank, in lower case
+    required: Sequence[str] = ()
+    used: set[str] = field(default_factory=set)  # the columns that have been looked at
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -48,15 +61,41 @@ class Table:
                 )
             if self.sheet.delimiter == " " and len(row.cells) < width:
                 raise self.sheet.fault(row, f"the row has fewer cells than the header's {width}.")
+        if totals := {row.line for row in body if self._is_total(row)}:
+            lines = listing(sorted(totals))
+            warn(f"{self.sheet.source.path}: a row of totals is left out (line {lines}).")
+            body = [row for row in body if row.line not in totals]
         if not body:
             raise self.sheet.fault(self.header, "there are no rows below this header.")
         return body
 
-    @property
-    def unread(self) -> dict[int, str]:
-        """The title of each column that means nothing here, by its place."""
-        titles = enumerate(self.header.cells)
-        return {i: str(title) for i, title in titles if title and i not in self.columns.values()}
+    def _is_total(self, row: Row) -> bool:
+        lacking = any(row.at(self.columns[name]) == "" for name in self.required)
+        return lacking and any(map(is_total, row.cells))
+
+    def account(self, assumed: str = "") -> list[str]:
+        """Once the rows are read, say which columns served. Returns the titles of unknown ones."""
+        titles = [str(cell) for cell in self.header.cells]
+        used = {self.columns[name] for name in self.used}
+        spare = set(self.columns.values()) - used
+        unknown: dict[str, set[str]] = {}
+        for place, title in enumerate(titles):
+            if place not in used | spare and (title or (place and self.values(place))):
+                unknown.setdefault(title or f"column {place + 1}", set()).update(self.values(place))
+        served, idle = ([titles[place] for place in sorted(each)] for each in (used, spare))
+        account(self.sheet.source.path, served, unknown, idle, assumed)
+        return list(unknown)
+
+    def check_hourly(self, name: str, key: str) -> None:
+        """Of the unit in a column's title. `key` is the scenario's factor on that column."""
+        if re.search(r"day|daily|min|lane|/d$", unit := self.unit(name)):
+            message = f"{name} is in {unit}, not veh/h. Remove that unit, and convert with {key}."
+            raise self.sheet.fault(self.header, message)
+        if not _HOURLY.fullmatch(unit):
+            warn(
+                f"{self.sheet.source.path}: the column {self.title(name)!r} is taken to be in "
+                f"veh/h. If it is not, convert with {key}."
+            )
 
     def values(self, place: int) -> set[str]:
         """The different values in a column, without blanks. 0.0 is given as 0."""
@@ -65,13 +104,13 @@ class Table:
 
     def name(self, column: str) -> str:
         """Which of its names the column has, or "" if it is absent."""
-        return plain_name(self._title(column))[0] if column in self.columns else ""
+        return plain_name(self.title(column))[0] if column in self.columns else ""
 
     def unit(self, name: str) -> str:
         return plain_name(self.header.at(self.columns[name]))[1] if name in self.columns else ""
 
     def text(self, row: Row, name: str) -> str:
-        text = str(row.at(self.columns[name])) if name in self.columns else ""
+        text = str(row.at(self._use(name))) if name in self.columns else ""
         return "" if text.lower() in self.missing else text
 
     def tags(self, row: Row, names: Iterable[str]) -> dict[str, str]:
@@ -79,18 +118,22 @@ class Table:
         return {n: text for n in names if n in self.columns and (text := self.text(row, n))}
 
     def id(self, row: Row, name: str) -> Id:
-        return self.sheet.id(row, self.columns[name], self._title(name))
+        return self.sheet.id(row, self._use(name), self.title(name))
 
     def number(self, row: Row, name: str, *, signed: bool = False) -> float:
-        return self.sheet.number(row, self.columns[name], self._title(name), signed=signed)
+        return self.sheet.number(row, self._use(name), self.title(name), signed=signed)
 
     def flag(self, row: Row, name: str) -> bool:
         try:
-            return name in self.columns and bool(flag(self.text(row, name), self._title(name)))
+            return name in self.columns and bool(flag(self.text(row, name), self.title(name)))
         except InputError as error:
             raise self.sheet.fault(row, str(error)) from None
 
-    def _title(self, name: str) -> str:
+    def _use(self, name: str) -> int:
+        self.used.add(name)
+        return self.columns[name]
+
+    def title(self, name: str) -> str:
         return str(self.header.at(self.columns[name]))
 
 
@@ -119,7 +162,7 @@ def find_table(sheets: Sequence[Sheet], columns: Columns, required: Sequence[str
         if len(places) > 1:
             titles = " and ".join(repr(row.cells[place]) for place in places)
             raise sheet.fault(row, f"{titles} could each be the column {name}. Rename one.")
-    return Table(sheet, row, {name: places[0] for name, places in found.items()})
+    return Table(sheet, row, {name: at[0] for name, at in found.items()}, required=required)
 
 
 def missing_columns(

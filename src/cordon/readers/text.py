@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from cordon.support.errors import InputError, InputWarning, suggestion
 from cordon.support.limits import MAX_FILE_BYTES, check_size
@@ -24,22 +25,32 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _WHOLE = re.compile(r"(-?(?:0|[1-9][0-9]{0,30}))(?:[.,]0{1,2}|\.0{4,})?")
 
 
-_warned: ContextVar[list[str]] = ContextVar("warned")
+class Notes(NamedTuple):
+    """What the readers have said, so that a saved result can carry it."""
+
+    warnings: list[str]
+    tables: list[dict[str, Any]]  # the columns of each that were used, and those that were not
+
+
+_notes: ContextVar[Notes] = ContextVar("notes")
+
+
+def notes() -> Notes:
+    return _notes.get(Notes([], []))
 
 
 @contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """The warnings given inside, so that a saved result can carry them."""
-    token = _warned.set([])
+def collected_notes() -> Iterator[None]:
+    token = _notes.set(Notes([], []))
     try:
-        yield _warned.get()
+        yield
     finally:
-        _warned.reset(token)
+        _notes.reset(token)
 
 
 def warn(message: str) -> None:
     """A message about a file starts with its path, which a saved result gives as it was typed."""
-    _warned.get([]).append(message)
+    notes().warnings.append(message)
     warnings.warn(message, InputWarning, stacklevel=2)
 
 

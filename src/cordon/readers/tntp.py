@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cordon.models.data.tags import least_number
+from cordon.readers.columns import account
 from cordon.readers.numbers import plain_number
 from cordon.readers.roads import LinkRecord, Nodes, Roads, TripRecord, Units, warn_of_tolls
 from cordon.readers.schema import KILOMETRES, NetworkKeys
@@ -83,6 +84,9 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
     needed = [name for name in COLUMNS[2:] if name != "length" or measured]
     needed += ["toll"] if keys.toll_factor else []
     links, widths, tolled = [], [], 0
+    unknown = {
+        n: set[str]() for n in names if n and n not in (*USUAL_COLUMNS, "speedlimit", "type")
+    }
     for row, (line, text) in enumerate(file.body, start=1):
         cells = _cells(text, len(names))
         widths.append(len(cells))
@@ -94,6 +98,8 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
                 "free-flow time, B and power. Is the file cut short, or not a network file?",
             )
         named = dict(zip(names, cells, strict=False))
+        for name, values in unknown.items():
+            values.update(named.get(name, "").split())
         value = {n: file.number(line, named.get(n, ""), n, endless=True) for n in needed}
         tolled += bool(file.header and least_number(named.get("toll")))
         tail, head = (file.node(line, named[end]) for end in COLUMNS[:2])
@@ -102,6 +108,8 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
         length, toll = value.get("length", 0), value.get("toll", 0)
         links.append(LinkRecord(line, row, tail, head, *bpr, length, toll, metres=metres * length))
     _check_complete(file, widths)
+    used = [*COLUMNS[:2], *needed]
+    account(path, used, unknown, [n for n in names if n and n not in (*used, *unknown)])
     warn_of_tolls(path, tolled, keys)
     zones, nodes = (file.tag(f"NUMBER OF {name}") for name in ("ZONES", "NODES"))
     if "FIRST THRU NODE" not in file.tags and zones and nodes and zones < nodes:
@@ -110,7 +118,7 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
     touched = {node for link in links for node in (link.tail, link.head)}
     centroids: set[Id] = {n for n in touched if isinstance(n, int) and 0 < n < first_through}
     units = Units(keys.time_in_words, ["time_unit"], not keys.time_unit)
-    return Roads(path, links, units, Nodes(centroids=centroids))
+    return Roads(path, links, units, Nodes(centroids=centroids), has_lengths=True)
 
 
 def _column_names(header: str) -> list[str]:

@@ -21,6 +21,7 @@ UNIT_NAMES = {
     "km/h": "km/h kmh kph kmph km/hr",
     "mph": "mph mi/h",
     "m/s": "m/s",
+    "knots": "knots knot kn kt",
 }
 LONGEST_USUAL_LINK = 120.0  # minutes
 
@@ -51,9 +52,12 @@ class Clock:
         written = {table.unit(column + side) for side in ("", "_ab", "_ba")} - {""}
         for text in sorted(written):
             stated = known_unit(text, units)
+            unknown = f"the unit {text!r} of {column} is not known"
             if not stated and not told:
-                message = f"the unit {text!r} of {column} is not known. Set network.{key}."
+                message = f"{unknown}. Convert to one of {', '.join(units)}, or set network.{key}."
                 raise table.sheet.fault(table.header, message)
+            if not stated:
+                warn(f"{table.sheet.source.path}: {unknown}, so network.{key} is taken for it.")
             if stated and told and units.get(told, told) != units[stated]:
                 message = f"{column} is in {text}, but network.{key} is {told!r}. Remove one."
                 raise table.sheet.fault(table.header, message)
