@@ -1,3 +1,4 @@
+import tracemalloc
 from pathlib import Path
 
 import openpyxl
@@ -106,3 +107,27 @@ def test_without_a_proof_a_gap_is_said_to_be_to_the_bound():
     result = verify_designs("nguyen-dupuis", [(9, 3, 4, 5)], time_limit=1e-9)
     assert (result.optimum, result.designs[0]["gap_to"]) == (None, "bound")
     assert "gap to the bound" in result.tables()[0].headings
+
+
+@pytest.mark.parametrize("last", ["Total,18,4,5,9,36", ",18,4,5,9,36", "Mean,9,2,2.5,4.5,18"])
+def test_a_row_of_totals_is_no_design(tmp_path, last):
+    text = (Path(__file__).parent.parent / "faults" / "total-row" / "designs.csv").read_text()
+    with pytest.warns(cordon.InputWarning, match=r"totals or means is left out \(line 4\)"):
+        designs = read(tmp_path, text.replace("Total,18,4,5,9,36", last))
+    assert [each.design for each in designs] == BOTH
+
+
+def test_a_row_takes_little_memory(tmp_path):
+    rows = 5000
+    (path := tmp_path / "designs.csv").write_text("c1,c2,c3,c4,cost\n" + "9,1,4,4,18\n" * rows)
+    verify_designs("nguyen-dupuis", BOTH)  # so that no import is counted
+    tracemalloc.start()
+    try:
+        result = verify_designs("nguyen-dupuis", path)
+        data, tables = result.datasets(), result.tables()
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 1200 * rows
+    assert (len(tables[0].rows), data["entries"][-1]["line"]) == (1000, rows + 1)
+    assert "first 1,000 rows" in " ".join(result.remarks())

@@ -1,8 +1,9 @@
 """The designs of another program, each against one search for the optimum."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Any
 
 from cordon.display.summary import Summary
@@ -18,6 +19,26 @@ from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Progress, Record
 from cordon.support.errors import InputError
 from cordon.support.values import Design, Id
+
+MOST_SHOWN = 1000  # rows of a table for a reader; the data has them all
+
+
+class _Rows(Sequence[Row]):
+    """Rows that are made as they are written, since millions would fill the memory."""
+
+    def __init__(self, make: Callable[[], Iterator[Row]], count: int) -> None:
+        self.make, self.size = make, count
+
+    def __iter__(self) -> Iterator[Row]:
+        return self.make()
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return list(self)[index]
+        return next(islice(self, range(self.size)[index], None))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,11 +60,10 @@ class Verifications(Summary):
     @cached_property
     def designs(self) -> list[dict[str, Any]]:
         """One row for each design. `gap_to` says whether `gap` is to the optimum or a bound."""
-        return [
-            {
-                "line": given.line,
-                "label": given.label,
-                "design": list(given.design),
+        judged = {given.design: one for given, one in zip(self.submissions, self.each, strict=True)}
+        shared = {
+            design: {
+                "design": list(design),
                 "verdict": _verdict(one),
                 "feasible": one.feasible,
                 "proved": one.evaluation.proved,
@@ -53,10 +73,15 @@ class Verifications(Summary):
                 "gap": one.gap,
                 "gap_to": "bound" if self.optimum is None else "optimum",
                 "max_wait": one.evaluation.max_wait,
-                "links_at_fault": self.links_at_fault[given.design],
+                "links_at_fault": self.links_at_fault[design],
                 "reasons": list(one.evaluation.reasons),
-                "differences": differences(given.claims, one.evaluation),
             }
+            for design, one in judged.items()
+        }
+        return [
+            {"line": given.line, "label": given.label}
+            | shared[given.design]
+            | {"differences": differences(given.claims, one.evaluation)}
             for given, one in zip(self.submissions, self.each, strict=True)
         ]
 
@@ -73,20 +98,31 @@ class Verifications(Summary):
         label = ["label"] if any(given.label for given in self.submissions) else []
         value = [] if self.problem.objective.is_cost else ["objective"]
         keys = ("line", *label, "design", "verdict", "cost", *value, "gap", "links_at_fault")
-        rows = [{key: row[key] for key in keys} for row in self.designs]
+        rows = [{key: row[key] for key in keys} for row in self.designs[:MOST_SHOWN]]
         unproved = {"gap": ("gap to the bound", ".1%")} if self.optimum is None else {}
         digits = {"claimed": ("claimed", ".6g"), "ours": ("ours", ".6g")}
         return [
             Table("", rows, unproved),
-            Table("Claims that differ from our values", self._differences(), digits),
+            Table(
+                "Claims that differ from our values",
+                [*islice(self._differences(), MOST_SHOWN)],
+                digits,
+            ),
         ]
 
-    def _differences(self) -> list[Row]:
-        return [{"line": row["line"]} | each for row in self.designs for each in row["differences"]]
+    def _differences(self) -> _Rows:
+        return _Rows(
+            lambda: ({"line": r["line"]} | each for r in self.designs for each in r["differences"]),
+            sum(len(row["differences"]) for row in self.designs),
+        )
 
     def remarks(self) -> list[str]:
-        faults = [row for row in self.designs if row["reasons"]]
+        faults = [row for row in self.designs[:MOST_SHOWN] if row["reasons"]]
         remarks = [f"Line {row['line']}: {'; '.join(row['reasons'])}." for row in faults]
+        if max(len(self.designs), len(self._differences())) > MOST_SHOWN:
+            remarks.append(
+                f"A table shows its first {MOST_SHOWN:,} rows. --out and --json give all."
+            )
         if claims := sum(len(given.claims) for given in self.submissions):
             agree = claims - len(self._differences())
             remarks.append(f"{agree} of the {claims} claimed values agree with ours.")
@@ -102,15 +138,20 @@ class Verifications(Summary):
         }
 
     def datasets(self) -> dict[str, Sequence[Row]]:
-        flat = [
-            row | {"reasons": "; ".join(row["reasons"]), "differences": len(row["differences"])}
-            for row in self.designs
-        ]
-        entries = [
-            {"line": given.line} | entry
-            for given, one in zip(self.submissions, self.each, strict=True)
-            for entry in one.evaluation.entry_rows()
-        ]
+        def verdicts() -> Iterator[Row]:
+            for row in self.designs:
+                yield row | {
+                    "reasons": "; ".join(row["reasons"]),
+                    "differences": len(row["differences"]),
+                }
+
+        def entry_rows() -> Iterator[Row]:
+            rows = lru_cache(10_000)(Evaluation.entry_rows)
+            for given, one in zip(self.submissions, self.each, strict=True):
+                yield from ({"line": given.line} | entry for entry in rows(one.evaluation))
+
+        flat = _Rows(verdicts, len(self.each))
+        entries = _Rows(entry_rows, len(self.each) * len(self.problem.required_cordon))
         # Not "designs", which is what a user's own file beside the results is likely to be called.
         return {"verdicts": flat, "differences": self._differences(), "entries": entries}
 
@@ -153,6 +194,7 @@ def verify_many(
     values = {d: e.objective for d, e in judged.items() if e.feasible and e.objective is not None}
     start = sorted(values, key=values.__getitem__)[:1]
     best = solve(problem, options, on_progress, prime=lambda search: list(map(search, start)))
-    each = [Verification(problem, judged[given.design], best) for given in submissions]
+    verified = {design: Verification(problem, one, best) for design, one in judged.items()}
+    each = [verified[given.design] for given in submissions]
     faults = {design: _links_at_fault(one, evaluator) for design, one in judged.items()}
     return Verifications(problem, submissions, each, best, faults)

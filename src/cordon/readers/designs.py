@@ -4,44 +4,51 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
+from itertools import islice
 from pathlib import Path
 
 from cordon.models.data.cordon import Cordon
 from cordon.questions.claims import Claim, Submission
 from cordon.readers.numbers import plain_number
 from cordon.readers.sheets import Cell, Row, Sheet, Source, read_sheets
-from cordon.readers.text import blamed_on, read_text, warn
+from cordon.readers.table import is_total
+from cordon.readers.text import blamed_on, warn
 from cordon.support.errors import InputError, listing
 from cordon.support.limits import MAX_RUNS, check_size
+from cordon.support.values import Design
 
 COUNT = r"(?:c|checkpoints?|counts?|link|entry|entrylink|x|v|n|var|gene|col|column|design)?"
 WAIT = r"(?:w|waits?|delays?)(?:link)?"
 TOTALS = {"cost": "cost", "totalcost": "cost", "objective": "objective", "totalwait": "total_wait"}
 TOTALS |= {"maxwait": "max_wait", "longestwait": "max_wait"}
 LABELS = ("", "name", "label", "run", "seed", "id", "row", "method")
+STATISTICS = ("mean", "average", "avg", "median", "std", "stdev")
 BLANKS = ("", "na", "nan", "null", "none", "n/a", "#n/a")
 
 
 def read_designs(path: Path, cordon: Cordon, decimal: str | None = None) -> list[Submission]:
     """Without a header, a row is the counts in the order of the entry links, and nothing else."""
     source = Source(path, decimal=decimal)
-    sheets = read_sheets(source, MAX_RUNS) or [Sheet(source, text=read_text(path), delimiter=",")]
+    sheets = read_sheets(source, MAX_RUNS)
     read, errors = [], []
     # The reading that splits the last row into most cells is the likeliest, so it is tried first.
     for sheet in sorted((s for s in sheets if s.head), key=lambda s: -len(_filled(s.head[-1]))):
         try:
-            read.append((sheet, _Layout(sheet, cordon).read()))
+            layout = _Layout(sheet, cordon)
+            read.append((layout, layout.read()))
         except InputError as error:
             errors.append(error)
     if not read:
         cause = str(errors[0]) if errors else f"{path} has no designs."
         raise InputError(re.sub(r"Set decimal = .*", 'Say which with --decimal "." or ",".', cause))
     if len({tuple(each.design for each in rows) for _, rows in read}) > 1:
-        places = listing(repr(sheet.name or sheet.delimiter) for sheet, _ in read)
+        places = listing(repr(each.sheet.name or each.sheet.delimiter) for each, _ in read)
         raise InputError(f"{path} can be read in several ways, by {places}. Save one table as CSV.")
-    sheet, rows = read[0]
-    if unread := _Layout(sheet, cordon).unread:
-        warn(f"{path}: these columns are not read: {listing(map(repr, unread))}.")
+    layout, rows = read[0]
+    if layout.unread:
+        warn(f"{path}: these columns are not read: {', '.join(map(repr, layout.unread))}.")
+    if layout.summaries:
+        warn(f"{path}: a row of totals or means is left out (line {listing(layout.summaries)}).")
     return rows
 
 
@@ -68,13 +75,15 @@ class _Layout:
         self.sheet, self.cordon, size = sheet, cordon, len(cordon)
         self.titles: list[Cell] = []
         self.counts, self.waits = list(range(size)), list[int]()
-        self.body = sheet.rows
+        self.first = 0  # the number of rows above the designs
+        self.summaries: list[int] = []
+        self.seen: dict[Design, Design] = {}  # so that equal designs share their memory
         for i, row in enumerate(sheet.head):
-            if self._take_header(row, sheet.rows[i + 1 : i + 2]):
-                self.body = sheet.rows[i + 1 :]
+            if self._take_header(row, [*islice(sheet.each_row(), i + 1, i + 2)]):
+                self.first = i + 1
                 break
             if any(map(_is_number, row.cells)):
-                self.body = sheet.rows[i:]  # only titles were passed over
+                self.first = i  # only titles were passed over
                 break
         names = {i: _plain(title) for i, title in enumerate(self.titles)}
         rest = {i: name for i, name in names.items() if i not in self.counts + self.waits}
@@ -149,10 +158,27 @@ class _Layout:
         return readings[0] if readings else []
 
     def read(self) -> list[Submission]:
-        if not self.body:
+        rows = []
+        for row in islice(self.sheet.each_row(), self.first, None):
+            label = next((str(c).lower() for c in row.cells if c and not _is_number(c)), "")
+            if label in STATISTICS or (label not in ("", "all") and is_total(label)):
+                self.summaries.append(row.line)
+            else:
+                rows.append(self._submission(row))
+        if not rows:
             raise InputError(f"{self.sheet.source.path} has no designs below its header.")
-        check_size(len(self.body), MAX_RUNS, "designs")
-        return [self._submission(row) for row in self.body]
+        check_size(len(rows), MAX_RUNS, "designs")
+        if len(rows) > 2 and self._is_bare_total(rows):
+            self.summaries.append(rows.pop().line)
+        return rows
+
+    def _is_bare_total(self, rows: list[Submission]) -> bool:
+        """Whether the last row sums the others, and lacks their label or could be no design."""
+        *others, last = rows
+        allowed = all(n in entry.counts for n, entry in zip(last.design, self.cordon, strict=True))
+        if last.label or (allowed and not others[0].label):
+            return False
+        return all(sum(row.design[i] for row in others) == n for i, n in enumerate(last.design))
 
     def _submission(self, row: Row) -> Submission:
         sheet, links = self.sheet, self.cordon.links
@@ -178,7 +204,9 @@ class _Layout:
             if str(row.at(i)).casefold() not in BLANKS
         ]
         label = " ".join(f"{c:g}" if isinstance(c, float) else c for c in map(row.at, self.labels))
-        return Submission(design, row.line, label.strip(), tuple(claims))
+        return Submission(
+            self.seen.setdefault(design, design), row.line, label.strip(), tuple(claims)
+        )
 
 
 def _last_digit(cell: Cell) -> float:

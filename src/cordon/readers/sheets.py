@@ -55,7 +55,7 @@ class Sheet:
     @cached_property
     def head(self) -> list[Row]:
         try:
-            return list(islice(self._rows(), HEADER_SEARCH))
+            return list(islice(self.each_row(), HEADER_SEARCH))
         except InputError:
             if self.delimiter == "," and not set(self.text[:10_000]) & set(";\t|"):
                 raise
@@ -64,9 +64,10 @@ class Sheet:
     @cached_property
     def rows(self) -> list[Row]:
         """Every row that is neither blank nor a comment."""
-        return list(self._rows())
+        return list(self.each_row())
 
-    def _rows(self) -> Iterator[Row]:
+    def each_row(self) -> Iterator[Row]:
+        """The `rows`, without keeping them."""
         for row in self._split() if self.stored is None else self.stored:
             filled = [cell for cell in row.cells if cell != ""]
             if len(filled) > 1 or (filled and not str(filled[0]).startswith("#")):
@@ -91,7 +92,7 @@ class Sheet:
         """The decimal mark, if the scenario, the other cells or the delimiter tell it."""
         if self.source.decimal:
             return self.source.decimal
-        cells = {cell for row in self.rows for cell in row.cells if isinstance(cell, str)}
+        cells = {cell for row in self.each_row() for cell in row.cells if isinstance(cell, str)}
         marks = decimal_marks(cells)
         commas = any(re.fullmatch(r"[-+−0-9.]*,[0-9.,]*", cell) for cell in cells)
         if not marks and self.delimiter in (",", " ") and not commas:
@@ -101,7 +102,9 @@ class Sheet:
     def number(self, row: Row, column: int, what: str, *, signed: bool = False) -> float:
         cell = row.at(column)
         try:
-            value = written_number(cell, self.decimal) if isinstance(cell, str) else cell
+            # Finding the decimal mark takes a pass over the file, which few numbers need.
+            decimal = self.decimal if str(cell)[-4:-3] in (".", ",") else None
+            value = written_number(cell, decimal) if isinstance(cell, str) else cell
         except ValueError as error:
             problem = f"{cell!r} {error}" if cell else "is missing"
             raise self.fault(row, f"{what} {problem}.") from None
@@ -133,7 +136,8 @@ def read_sheets(source: Source, most_rows: int = MAX_PAIRS) -> list[Sheet]:
         raise InputError(f"{source.path} is in a format that is not read. Save it as xlsx or CSV.")
     check_rows(source.path, most_rows)
     text = read_text(source.path, source.encoding)
-    return [Sheet(source, text=text, delimiter=mark) for mark in "\t;,| " if mark in text]
+    marks = [mark for mark in "\t;,| " if mark in text] or [","]
+    return [Sheet(source, text=text, delimiter=mark) for mark in marks]
 
 
 def _worksheets(source: Source) -> list[Sheet]:

@@ -1,5 +1,6 @@
 """The saved form of a result: its version, and how it was made."""
 
+import io
 import json
 import os
 import platform
@@ -18,7 +19,10 @@ UNSAVED = ("resolved", "outline")  # this machine's paths, and a copy of the bou
 
 
 def to_json(data: Any) -> str:
-    return json.dumps(data, indent=1, allow_nan=False, default=str) + "\n"
+    text = io.StringIO()  # `dumps` would keep every small piece until the end
+    json.dump(data, text, indent=1, allow_nan=False, default=str)
+    text.write("\n")
+    return text.getvalue()
 
 
 @cache
