@@ -149,3 +149,21 @@ def test_a_mangled_file_is_read_or_refused_and_never_crashes(tmp_path, key, name
         except cordon.InputError:
             refused += 1
     assert refused > 30
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "wish"),
+    [
+        ("period.am.name", "", "text with at least one character"),
+        ("network.car_uses", [], "a list with at least one item"),
+        ("cordon.inside", [True], "made of ids, which are numbers or names"),
+        ("cordon.link", 3, "a table"),
+        ("cordon.cost", 10**400, "a valid number"),
+    ],
+)
+def test_each_kind_of_bad_value_is_told_in_a_sentence(tmp_path, key, value, wish):
+    scenario = write(tmp_path, {})
+    scenario.write_text(scenario.read_text() + '[[period]]\nname = "am"\n')
+    with pytest.raises(cordon.InputError) as error:
+        cordon.load(scenario, {key: value})
+    assert str(error.value).endswith(f", but must be {wish}.")

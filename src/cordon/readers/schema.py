@@ -1,5 +1,6 @@
 """The keys of a scenario file."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, get_args
 
@@ -11,12 +12,20 @@ from cordon.support.limits import MAX_CHECKPOINTS
 
 MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0}
 KILOMETRES = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
-KM_PER_HOUR = {"km/h": 1.0, "mph": 1.609344, "m/s": 3.6}
+KM_PER_HOUR = {"km/h": 1.0, "mph": 1.609344, "m/s": 3.6, "knots": 1.852}
+WISHES = {
+    "model_type": "a table",
+    "dict_type": "a table",
+    "invalid_key": "a table whose keys are text",
+    "list_type": 'a valid list, such as [1, 2] or ["North", "South"]',
+    "too_short": "a list with at least one item",
+    "string_too_short": "text with at least one character",
+}
 
 
 def _id(value: object) -> object:
     if isinstance(value, bool) or not isinstance(value, int | float | str):
-        raise ValueError("an id is a number or a name")
+        raise ValueError("made of ids, which are numbers or names")
     return parse_id(value)
 
 
@@ -55,7 +64,7 @@ class NetworkKeys(FileKeys):
     crs: str | int | None = None
     time_unit: Literal["s", "min", "h"] | Positive | None = None
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
-    speed_unit: Literal["km/h", "mph", "m/s"] | None = None
+    speed_unit: Literal["km/h", "mph", "m/s", "knots"] | None = None
     capacity_scale: Positive = 1.0
     toll_factor: NotNegative = 0.0
     distance_factor: NotNegative = 0.0
@@ -181,14 +190,19 @@ def first_fault(error: ValidationError, data: Mapping[str, Any]) -> tuple[list[s
             parts.append(str(part))
             value = value[part]
     wanted = [
-        fault["msg"].removeprefix("Input should be ").removeprefix("Value error, ")
+        _wish(fault["type"], fault["msg"])
         for fault in faults
         if [str(p) for p in fault["loc"] if p != "ServiceLevelKeys"][: len(parts)] == parts
     ]
-    wanted = ["false, to switch it off" if each == "False" else each for each in wanted]
-    wish = "a table" if kind == "model_type" else " or ".join(dict.fromkeys(wanted))
-    wish += ', such as [1, 2] or ["North", "South"]' if kind == "list_type" else ""
+    wish = " or ".join(dict.fromkeys(wanted)) or "something else"
     return parts, f"is {repr(value)[:60]}, but must be {wish}."
+
+
+def _wish(kind: str, message: str) -> str:
+    """Pydantic's message, as the words that follow "must be"."""
+    stated = re.fullmatch(r"(?:Input should be|Value error,) (.*)", message)
+    wish = WISHES.get(kind) or (stated[1] if stated else f"something else ({message.lower()})")
+    return "false, to switch it off" if wish == "False" else wish
 
 
 def _keys_under(place: tuple[int | str, ...]) -> list[str]:
