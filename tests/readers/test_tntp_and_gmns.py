@@ -144,3 +144,9 @@ def test_public_networks_load_unedited_and_solve(run, name):
     assert result["equilibrium_gap"] <= 1e-9
     if "Falls" in name:
         assert result["objective"] == pytest.approx(4_231_335.287107, rel=1e-9)
+
+
+@pytest.mark.parametrize(("name", "metres"), [("anaheim-11", 1609.344), ("chicago-22", 1388.333)])
+def test_the_bundled_cities_state_their_unit_of_length(name, metres):
+    collection()
+    assert cordon.load(name).network.lengths[1] == pytest.approx(metres)
