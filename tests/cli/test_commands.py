@@ -155,7 +155,8 @@ def test_a_failed_write_leaves_earlier_results_whole(run, monkeypatch):
         patch.setattr(os, "fsync", disk_fills)
         ran = run("solve", CASE, "--set=demand.scale=0.6", "--out=out")
     assert (ran.status, "cost 11" in ran.out, "No space left" in ran.err) == (2, True, True)
-    assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
+    (proof,) = Path("out/proofs").iterdir()  # kept, since its result was not written
+    assert {p: p.read_bytes() for p in Path("out").iterdir() if p != proof.parent} == before
     run("solve", CASE, "--out=out")
     assert not Path("out/trace.csv").exists()
     assert len(json.loads(Path("out/links.geojson").read_text())["features"]) == 19

@@ -106,7 +106,16 @@ def test_a_command_that_ends_before_its_result_is_written_leaves_its_proof(
     result = run("solve", "nguyen-dupuis", "--out=out", "--json").json
     assert (result["status"], result["cost"]) == ("optimal", 18)
     assert "The proof went on from" in result["notes"][0]
-    assert not list(tmp_path.glob("out/proofs/*"))
+    assert not (tmp_path / "out" / "proofs").exists()
+
+
+def test_a_full_disk_does_not_hide_a_finished_proofs_answer(tmp_path, monkeypatch):
+    def full(files):
+        raise cordon.InputError("No space left on device.")
+
+    monkeypatch.setattr(proofs, "write_atomically", full)
+    monkeypatch.setattr(proofs, "INTERVAL", 1e9)
+    assert cordon.solve(paper(), workers=cordon.Workers(folder=tmp_path)).cost == 18
 
 
 def test_a_finished_proof_is_not_used_for_another_equilibrium(tmp_path):

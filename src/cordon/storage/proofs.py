@@ -60,7 +60,9 @@ class ProofStore:
 
     def finish(self, state: dict[str, Any]) -> None:
         self._unwritten = state | {"finished": self._equilibrium}
-        self.flush()
+        with suppress(InputError):  # a full disk must not keep the answer from being shown
+            self.flush()
+        self._unwritten = None
 
 
 def remove_finished_proofs(folder: str | os.PathLike[str], fingerprint: str) -> None:
@@ -70,6 +72,7 @@ def remove_finished_proofs(folder: str | os.PathLike[str], fingerprint: str) -> 
             saved = read_result(path)
             if "finished" in saved["state"] and saved["inputs"]["problem"] == fingerprint:
                 path.unlink()
+                path.parent.rmdir()  # unless it holds others
 
 
 def _digest(data: Any) -> str:
