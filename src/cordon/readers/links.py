@@ -30,7 +30,10 @@ def read_link_table(
     reader = LinkReader(table, keys, dialect)
     access = Access(groups, keys.car_uses, {name: table.title(name) for name in table.columns})
     # In Visum, a link that lists no mode is closed to all.
-    blank = {"allowed_uses": "none"} if table.name("allowed_uses").endswith("sysset") else {}
+    visum = table.name("allowed_uses").endswith("sysset")
+    blank = (
+        {"allowed_uses": "none"} if visum and table.values(table.columns["allowed_uses"]) else {}
+    )
     rows = {
         link: row
         for link, row in zip(_link_ids(table), table.rows, strict=True)
