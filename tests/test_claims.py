@@ -157,3 +157,15 @@ def test_a_total_wait_that_rounding_hides_is_bracketed_and_not_called_optimal(me
     assert (result.status, result.design) == ("feasible", (7,))
     low, high = map(float, re.search(r"between (\S+) and (\S+)\.$", result.notes[-1]).groups())
     assert low < exact < high < 1.01 * low
+
+
+@pytest.mark.parametrize("method", ["exact", "outer-approximation", "enumerate"])
+@pytest.mark.parametrize("good", [(67, 100), (41, 99), (100,), (55, 56, 57)])
+def test_a_standard_that_more_checkpoints_can_fail_gives_no_false_optimum(method, good):
+    def measure(queue):
+        return queue.load * (1 if queue.checkpoints < 40 or queue.checkpoints in good else 100)
+
+    base = fault("own-standard-false-optimal")
+    standards = [cordon.Standard("own", measure, 0.25)]
+    result = cordon.solve(base.with_cordon(base.cordon.with_values(standards=standards)), method)
+    assert (result.status, result.design) == ("optimal", good[:1])

@@ -1,6 +1,7 @@
 """The counts and costs that the exact methods have to consider."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -11,7 +12,6 @@ from cordon.models.data.cordon import Cordon
 from cordon.models.data.entry import EntryLink
 from cordon.models.data.objective import WAIT_FLOOR
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import least_count
 from cordon.solvers.exact.reach import reach
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
@@ -62,12 +62,15 @@ def longest_waits(evaluator: Evaluator, counts: Sequence[range]) -> Floats:
 
 
 def _ample(entry: EntryLink, all_trips: float) -> int:
+    """An allowed count that serves all trips with no wait, if one is found; else the greatest."""
+
     def suffice(count: int) -> bool:
         return entry.queue(all_trips, count).wait <= NO_WAIT and not entry.failed(all_trips, count)
 
-    if all_trips >= entry.service(entry.max_checkpoints) or not suffice(entry.max_checkpoints):
+    if not suffice(entry.max_checkpoints):
         return entry.max_checkpoints
-    return least_count(all_trips, entry.service_rate, suffice)
+    # A user's standard may fail at more checkpoints. Bisection still ends on a count that it tried.
+    return entry.counts[bisect_left(entry.counts, True, key=suffice)]
 
 
 def open_budget(evaluator: Evaluator, ties: bool) -> int:
