@@ -95,13 +95,11 @@ class Customised(Evaluator):
             )
         return model
 
-    def _weigh(
-        self, design: Design, tight: bool = False
-    ) -> tuple[Verdict, list[Equilibrium], bool]:
-        verdict, states, refuted = super()._weigh(design, tight)
+    def _weigh(self, design: Design, tight: bool = False) -> tuple[Verdict, list[Equilibrium], str]:
+        verdict, states, doubt = super()._weigh(design, tight)
         if verdict.feasible and not self._satisfies_additions(verdict, states):
-            return replace(verdict, feasible=False, waits=None, objective=None), states, True
-        return verdict, states, refuted
+            return replace(verdict, feasible=False, waits=None, objective=None), states, ""
+        return verdict, states, doubt
 
     def _satisfies_additions(self, verdict: Verdict, states: Sequence[Equilibrium]) -> bool:
         model = self._stand_in(verdict)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from cordon.solvers.equilibrium.base import (
 from cordon.solvers.equilibrium.costs import LinkCosts, with_queues, with_tolls
 from cordon.solvers.equilibrium.msa import MsaSettings, MsaSolver
 from cordon.solvers.equilibrium.precise import PreciseSolver
-from cordon.solvers.judging.certainty import Certainty, certainty
+from cordon.solvers.judging.certainty import Certainty, certainty, why_unproved
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.objectives import objective_range
 from cordon.solvers.judging.record import Record
@@ -146,36 +147,36 @@ class Evaluator:
 
     def _judge(self, design: Design) -> Verdict:
         try:
-            verdict, states, refuted = self._weigh(design)
+            verdict, states, doubt = self._weigh(design)
         except NoRouteError:
             return Verdict(design, self.cordon.cost(design), feasible=False)
-        if refuted:
+        if not (verdict.feasible or doubt):
             return verdict
         low, high = objective_range(self.problem, verdict, states)
         if verdict.feasible and self._too_rough(low, high):
-            verdict, states, refuted = self._weigh(design, tight=True)
+            verdict, states, doubt = self._weigh(design, tight=True)
             low, high = objective_range(self.problem, verdict, states)
         if verdict.feasible and (self.best is None or verdict.rank < self.best.rank):
             self._best = verdict, states, high  # in one step, which Ctrl-C cannot split
             self.record.found(verdict.rank[0])
         if verdict.feasible:
             self.record.least_judged = min(self.record.least_judged, low)
-        elif not refuted:
-            self.record.cheapest_doubt = min(self.record.cheapest_doubt, low)
+        elif doubt:
+            self.record.doubt(low, doubt)
         return verdict
 
-    def _weigh(
-        self, design: Design, tight: bool = False
-    ) -> tuple[Verdict, list[Equilibrium], bool]:
-        """The verdict, its equilibria, and whether one of them rejects the design soundly."""
+    def _weigh(self, design: Design, tight: bool = False) -> tuple[Verdict, list[Equilibrium], str]:
+        """The verdict and its equilibria; and for a rejection without proof, why it has none."""
         capacities, links = self.capacities(design), self.problem.entry_positions
-        states, feasible, refuted = [], True, False
+        states, doubt, refuted = [], "", False
         for period in range(len(self.periods)):
             state, sure = self.settle(design, period, tight)
             within = bool((state.flow[links] <= capacities).all())
-            feasible &= within and (sure != "open" or not self.strict)
+            if not within or (sure == "open" and self.strict):
+                doubt = why_unproved(state, sure)
             refuted |= not within and sure in self.sound_rejections
             states.append(state)
+        feasible = not doubt
         each = np.array([state.flow[links] for state in states])
         inflows = each.max(axis=0)
         verdict = Verdict(
@@ -188,7 +189,7 @@ class Evaluator:
             self._objective(design, states) if feasible else None,
             tuple(map(tuple, each.tolist())),
         )
-        return verdict, states, refuted
+        return verdict, states, "" if refuted else doubt
 
     def _objective(self, design: Design, states: Sequence[Equilibrium]) -> float | None:
         return traffic_of(self.problem, design, [state.flow for state in states]).objective_value
@@ -205,28 +206,33 @@ class Evaluator:
         """The design's equilibrium, solved as far as its verdict needs or, if `tight`, can be."""
         precise, solver = self.periods[period]
         costs = with_queues(precise.roads, self.problem, design)
-        state = self.equilibrium(costs, solver=solver, enough=self.rough_excess)
-        sure = certainty(self.cordon, design, costs, state)
+        judge = partial(certainty, self.cordon, design, costs)
+        first = state = self.equilibrium(costs, solver=solver, enough=self.rough_excess)
+        sure = judge(state)
+        if not self.strict:
+            return state, sure
         rejected = sure == "proved" and (state.flow[costs.queue_link] > costs.knee).any()
-        if solver is precise and state.converged and state.gap > DEFAULT_GAP and not rejected:
-            state = precise.solve(costs)
-            self.record.work += state.iterations * precise.work_per_round
-            sure = certainty(self.cordon, design, costs, state)
+        if solver is precise:
+            if state.converged and state.gap > DEFAULT_GAP and not rejected:
+                state = precise.solve(costs)
+                self.record.work += state.iterations * precise.work_per_round
         # An objective that depends on the flows is only as good as they are.
-        loose = sure != "proved" or not (rejected or self.problem.objective.is_cost)
-        if loose and self.strict and solver is not precise:
+        elif sure != "proved" or not (rejected or self.problem.objective.is_cost):
             self.record.note("Where msa proved nothing, the precise equilibrium decided.")
             state = self.equilibrium(costs, solver=precise)
-            sure = certainty(self.cordon, design, costs, state)
-        if self.strict and not state.converged:  # the routes of earlier designs may be to blame
+        if not state.converged:  # the routes of earlier designs may be to blame
             precise = self.new_solver(period)
             state = self.equilibrium(costs, solver=precise)
-            sure = certainty(self.cordon, design, costs, state)
-        if (sure != "proved" or tight) and self.strict and state.converged:
-            tighter = precise.solve(costs, TIGHTEST_GAP)
-            state = replace(tighter, converged=True) if tighter.gap < state.gap else state
-            sure = certainty(self.cordon, design, costs, state)
-        return state, sure
+        sure = sure if state is first else judge(state)
+        if (sure == "proved" and not tight) or not state.converged:
+            return state, sure
+
+        # The last resort: as far as rounding allows, and then the test by tolls.
+        tightest = partial(precise.solve, gap=TIGHTEST_GAP)
+        if (tighter := tightest(costs)).gap < state.gap:
+            state = replace(tighter, converged=True)
+        sure = judge(state)
+        return state, sure if sure in self.sound_rejections else judge(state, tightest)
 
     def inflows(self, tolls: Floats | float = 0.0, gap: float = DEFAULT_GAP) -> Floats:
         """One row for each period: the inflows without checkpoints, under these `tolls`."""

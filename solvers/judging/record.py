@@ -58,6 +58,7 @@ class Record:
         self.history: list[Progress] = []
         self.notes: list[str] = []
         self.cheapest_doubt = math.inf  # the least objective of a design rejected without proof
+        self.why_doubted = "the saved proof does not say why"
         self.least_judged = math.inf  # the least that a feasible design's exact objective can be
         self._interrupted = False
         self._claimed: float | None = None
@@ -98,12 +99,17 @@ class Record:
             self._claimed = bound
             self.history.append(self.now())
 
+    def doubt(self, objective: float, why: str) -> None:
+        """Keep a design in the bound that was rejected without proof."""
+        if objective < self.cheapest_doubt:
+            self.cheapest_doubt, self.why_doubted = objective, why
+
     def absorb(self, part: "Record") -> None:
         """Count the work, the notes and the doubts of a part of this search as its own."""
         self.evaluations += part.evaluations
         self.nodes += part.nodes
         self.work += part.work
-        self.cheapest_doubt = min(self.cheapest_doubt, part.cheapest_doubt)
+        self.doubt(part.cheapest_doubt, part.why_doubted)
         self.least_judged = min(self.least_judged, part.least_judged)
         for text in part.notes:
             self.note(text)

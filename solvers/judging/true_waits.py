@@ -1,12 +1,12 @@
 """The true waits of a design, feasible or not, or why there are none."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cordon.solvers.equilibrium.base import Equilibrium, EquilibriumSolver, NoRouteError
 from cordon.solvers.equilibrium.costs import with_queues
+from cordon.solvers.judging.certainty import why_unproved
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.errors import listing
@@ -30,8 +30,7 @@ def true_state(evaluator: Evaluator, design: Design, period: int) -> TrueState:
         state, sure = evaluator.settle(design, period, tight=problem.objective.is_total_wait)
     except NoRouteError:
         return TrueState(None, ["its closed links leave some trips without a route"], True)
-    if sure == "open" and evaluator.strict:  # too inexact for a verdict, whatever its gap
-        state = replace(state, converged=False)
+    doubt = [why_unproved(state, sure)] if sure == "open" and evaluator.strict else []
     for factor in KNEE_FACTORS:
         costs = with_queues(precise.roads, problem, design, factor)
         state = state if factor == 1 else evaluator.equilibrium(costs, solver=solver)
@@ -40,8 +39,8 @@ def true_state(evaluator: Evaluator, design: Design, period: int) -> TrueState:
             reasons = _complaints(evaluator, design, state)
             if factor > 1 and not reasons:  # overloaded once, and then within its limits
                 reasons = ["the equilibrium is too loose to keep the waits in limits"]
-            if not state.converged and evaluator.strict:
-                reasons.append("its equilibrium did not converge")
+            if evaluator.strict:
+                reasons += doubt if state.converged else [why_unproved(state, sure)]
             # The verdict is that of the first equilibrium. Later ones only find the true waits.
             return TrueState(state, reasons, sure == "proved" or (sure == "close" and not reasons))
         beyond = np.isin(problem.entry_positions, overloaded)

@@ -3,7 +3,7 @@ import signal
 from dataclasses import replace
 
 import pytest
-from cases import paper
+from cases import fault, paper
 
 import cordon
 from cordon import Cordon, Demand, Evaluator, Network, Problem
@@ -142,3 +142,33 @@ def test_one_command_indexes_the_network_once(run, monkeypatch):
     calls, index = [], indexed.index_problem
     monkeypatch.setattr(indexed, "index_problem", lambda *both: calls.append(both) or index(*both))
     assert (run("solve", "nguyen-dupuis").status, len(calls)) == (0, 1)
+
+
+@pytest.mark.parametrize("method", ["exact", "enumerate"])
+def test_a_flat_road_that_all_must_take_is_proved(method):
+    """At a load of a half, 150 checkpoints serve 9,000 veh/h of the 9,007."""
+    problem = fault("flat-road-max-load")
+    result = cordon.solve(problem, method)
+    assert (result.status, result.cost) == ("optimal", 151)
+    for count in (150, 151, 400):
+        judged = cordon.evaluate(problem, [count])
+        assert (judged.feasible, judged.proved, judged.converged) == (count > 150, True, True)
+
+
+def two_flat_roads(times):
+    entries = Cordon.on_links([1, 2], max_load=0.5, min_checkpoints=140, max_checkpoints=152)
+    roads = Network("aa", "bb", times, 4000, alpha=0)
+    return Problem(roads, Demand.fixed({("a", "b"): 9007}), entries)
+
+
+def test_a_flat_road_beside_a_slower_one_is_proved():
+    result = cordon.solve(two_flat_roads([5, 6]))
+    assert (result.status, result.design) == ("optimal", (151, 140))
+
+
+def test_equal_flat_roads_leave_the_verdict_open_for_the_true_reason():
+    """Waits of 1e-15 min decide how the traffic divides."""
+    judged = cordon.evaluate(two_flat_roads([5, 5]), (140, 140))
+    assert (judged.proved, judged.converged) == (False, True)
+    assert "changes too little with the inflow" in judged.headline()
+    assert "converge" not in str(judged)

@@ -120,9 +120,8 @@ def _remarks(run: Run, status: Status) -> list[str]:
     if run.options.method in PROVING and doubt < math.inf and (not best or doubt <= best.rank[0]):
         which = f"of cost {doubt:g}" if problem.objective.is_cost else "that may be the best"
         remarks.append(
-            f"A design {which} was rejected without proof: its wait is too near the "
-            "limit to decide, or its equilibrium did not converge. The bound allows for it, "
-            "and a list of optimal designs may lack it."
+            f"A design {which} was rejected without proof: {record.why_doubted}. The bound "
+            "allows for it, and a list of optimal designs may lack it."
         )
     elif is_complete and status == "feasible" and problem.objective.is_total_wait:
         remarks.append(
