@@ -23,7 +23,7 @@ CUT_ACCURACY = 0.03
 
 
 class Separator:
-    """Collects the two cuts of every converged equilibrium that the evaluator solves.
+    """Collects the two cuts of each equilibrium that it asks for, or that the evaluator solves.
 
     Each period's reference is subtracted from Z, which would drown the cuts. Cuts that are used
     together must share their `references`.
@@ -44,7 +44,7 @@ class Separator:
         # Each kind of question has its own solver, because its answers resemble one another.
         self._solvers: dict[tuple[str, int], PreciseSolver] = {}
         self._refused: list[Bools] = []
-        evaluator.on_equilibrium = self.learn
+        evaluator.listeners.append(self.learn)
 
     def learn(self, state: Equilibrium) -> None:
         flow, links, roads, period = state.flow, self.links, self.roads, state.period
@@ -125,7 +125,7 @@ class Separator:
         try:
             enough = max(self.excess, MINUTES_PER_HOUR * error)
             return self.evaluator.equilibrium(
-                costs, solver=self._solvers[kind, period], enough=enough
+                costs, solver=self._solvers[kind, period], enough=enough, listener=self.learn
             )
         except NoRouteError:
             self.closures(np.isinf(costs.constant[self.links]))

@@ -29,6 +29,7 @@ from cordon.support.values import Design, Floats
 
 EQUILIBRIA = ("precise", "msa")
 TIGHTEST_GAP = 1e-15
+Listener = Callable[[Equilibrium], None]
 
 
 def check_equilibrium(name: str) -> None:
@@ -83,7 +84,8 @@ class Evaluator:
         self.verdicts: dict[Design, Verdict] = {}
         self._best: tuple[Verdict, Sequence[Equilibrium], float] | None = None
         self.rough_excess = 0.0  # an equilibrium this rough may do, if it proves a rejection
-        self.on_equilibrium: Callable[[Equilibrium], None] = lambda state: None
+        self.on_equilibrium: Listener = lambda state: None
+        self.listeners: list[Listener] = []  # they too hear of each precise equilibrium
 
     @property
     def incumbent(self) -> Incumbent | None:
@@ -132,8 +134,12 @@ class Evaluator:
         gap: float = DEFAULT_GAP,
         solver: EquilibriumSolver | None = None,
         enough: float = 0.0,
+        listener: Listener | None = None,
     ) -> Equilibrium:
-        """One counted equilibrium for any costs, by the chosen solver unless another is given."""
+        """One counted equilibrium for any costs, by the chosen solver unless another is given.
+
+        A `listener` hears of it in place of the `listeners`.
+        """
         self.record.check()
         solver = solver or self.solver
         state = solver.solve(costs, gap, enough)
@@ -142,7 +148,8 @@ class Evaluator:
         if not state.converged:
             self.record.note("Some equilibria did not converge. No verdict rests on them.")
         elif isinstance(solver, PreciseSolver):
-            self.on_equilibrium(state)
+            for hear in (self.on_equilibrium, *([listener] if listener else self.listeners)):
+                hear(state)
         return state
 
     def _judge(self, design: Design) -> Verdict:

@@ -145,7 +145,7 @@ def test_exact(seed, options, monkeypatch):
     evaluator, cuts = cordon.Evaluator(problem), []
     branch_and_cut.branch_and_cut(evaluator, ties=True, cuts=cuts)
     assert_same(truth, evaluator, ties=True)
-    separator = getattr(evaluator.on_equilibrium, "__self__", None)
+    separator = evaluator.listeners[0].__self__
     designs = list(itertools.product(*(entry.counts for entry in problem.cordon)))
     for index in np.random.default_rng(seed).permutation(len(designs))[: 60 if cuts else 0]:
         if evaluator(designs[index]).feasible:

@@ -161,3 +161,15 @@ def test_sioux_falls_where_traffic_responds_smoothly(name, optimum):
     collection()
     result = cordon.solve(f"sioux-falls-{name}")
     assert (result.status, result.cost) == ("optimal", optimum)
+
+
+def test_each_of_two_separators_gets_its_own_cuts():
+    alone = cordon.Separator(cordon.Evaluator(paper()))
+    alone.seed()
+    evaluator = cordon.Evaluator(paper())
+    first, second = cordon.Separator(evaluator), cordon.Separator(evaluator)
+    first.seed()
+    assert [cut.limit for cut in first.cuts] == [cut.limit for cut in alone.cuts]
+    assert second.cuts == []
+    evaluator((9, 1, 4, 4))
+    assert (len(first.cuts), len(second.cuts)) == (len(alone.cuts) + 2, 2)
