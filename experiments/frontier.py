@@ -17,8 +17,10 @@ from cordon.experiments.trade_offs import (
 from cordon.models.data.objective import WAIT_SHARE
 from cordon.models.data.problem import Problem
 from cordon.models.standards import CLOSE_MINUTES, CLOSE_SHARE
+from cordon.questions.diagnosis import explain_infeasibility
 from cordon.questions.methods import Options
 from cordon.questions.words import only_wait_limits
+from cordon.solvers.judging.record import Record
 from cordon.support.errors import InputError
 from cordon.support.values import Design, number
 
@@ -64,16 +66,16 @@ class Frontier(Summary):
     longest_wait: float
     complete: bool
     stopped: str | None
+    reason: str = ""  # why there is no point, where that is proved
 
     def headline(self) -> str:
         name = self.problem.name
         if not self.points:
             within = "" if self.budget is None else f" within a budget of {amount(self.budget)}"
-            if self.problem.objective.is_total_wait:
-                found = "is" if self.complete else "was found that is"
-                return f"{name}: no design{within} {found} feasible."
-            found = "keeps" if self.complete else "was found that keeps"
-            return f"{name}: no design{within} {found} every wait below {self.longest_wait:g} min."
+            found = "is" if self.complete else "was found that is"
+            waits = f", even with a max_wait of {self.longest_wait:g} min"
+            waits *= not self.problem.objective.is_total_wait
+            return f"{name}: no design{within} {found} feasible{waits}. {self.reason}".strip()
         ends = dict.fromkeys([self.points[0], self.points[-1]])
         return f"{name}: {', and '.join(map(in_words, ends))}."
 
@@ -103,7 +105,7 @@ class Frontier(Summary):
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("budget", "longest_wait", "complete", "stopped", "tolerance")
+        keys = ("budget", "longest_wait", "complete", "stopped", "reason", "tolerance")
         return {"points": self.datasets()["points"]} | {key: getattr(self, key) for key in keys}
 
     def datasets(self) -> dict[str, Sequence[Row]]:
@@ -151,7 +153,11 @@ def frontier(
     complete = not stopped and all(p.settled for p in probes if p.limit > -math.inf)
     points = points if budget is None else points[-1:]
     shown = objective.budget if budget is None else budget
-    return Frontier(problem, tuple(points), shown, longest_wait, complete, stopped)
+    reason = ""
+    if complete and not points:
+        loosest = max(probes, key=lambda probe: probe.limit).result.problem
+        reason = next(explain_infeasibility(loosest, Record()))
+    return Frontier(problem, tuple(points), shown, longest_wait, complete, stopped, reason)
 
 
 def _order(point: Point | TotalWaitPoint) -> tuple[float, float, bool]:

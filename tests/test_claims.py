@@ -169,3 +169,20 @@ def test_a_standard_that_more_checkpoints_can_fail_gives_no_false_optimum(method
     standards = [cordon.Standard("own", measure, 0.25)]
     result = cordon.solve(base.with_cordon(base.cordon.with_values(standards=standards)), method)
     assert (result.status, result.design) == ("optimal", good[:1])
+
+
+@pytest.mark.parametrize(
+    ("problem", "cause"),
+    [
+        (paper(max_load=0.3), "above its max_load of 0.3"),
+        (paper(max_queue=0.01), "above its max_queue of 0.01"),
+        (paper(max_checkpoints=3), "there is no steady state"),
+        (
+            paper().with_constraints(cordon.SideConstraint({11: 1}, at_least=10, name="police")),
+            "side constraints (police)",
+        ),
+        (paper(max_load=0.3).with_objective("total_wait"), "above its max_load of 0.3"),
+    ],
+)
+def test_a_frontier_without_a_point_names_what_cannot_be_met(problem, cause):
+    assert cause in cordon.frontier(problem).headline()
