@@ -130,14 +130,27 @@ def test_in_its_settling_time_an_empty_queue_gets_near_its_mean(count, load):
     assert 0.85 < chances @ np.maximum(states - count, 0) / queue.length < 0.99
 
 
-def test_the_cautions_stand_above_the_table_and_their_remedies_work():
+def test_the_cautions_stand_above_the_table_and_their_remedy_works():
     result = cordon.solve(one_road(108, length=50))  # M/M/1 at a load of 0.9 has 8.1 waiting
-    spill, slow = str(result).splitlines()[1:3]
-    assert "(Elm Row)" in spill
-    assert "8.1 vehicles take 61 m, and the link is 50 m long. A max_queue of 6 " in spill
+    spill, slow = str(result.explained()).splitlines()[1:3]
+    assert (
+        "(Elm Row), 8.1 vehicles take 61 m, and the link is 50 m long. A max_queue of 6 " in spill
+    )
     assert "about 3.2 h" in slow
-    assert slow.endswith("A max_load of 0.82 would prevent this.")
     assert result.entry_rows()[0]["queue_share"] == pytest.approx(8.1 * 7.5 / 50)
     assert result.entry_rows()[0]["settling_time"] == pytest.approx(0.5 / (1 - math.sqrt(0.9)) ** 2)
-    for trips in (98, 108, 470):
-        assert cordon.solve(one_road(trips, length=50, max_queue=6, max_load=0.82)).alerts() == []
+    followed = cordon.solve(one_road(108, length=50, max_queue=6))
+    assert (followed.status, followed.alerts()) == ("optimal", [])
+
+
+def test_a_limit_that_cannot_be_met_is_not_advised():
+    spill, slow = cordon.solve(one_road(108, length=50, max_checkpoints=1)).explained().alerts()
+    assert spill.endswith("the link is 50 m long.")
+    assert "max_load" not in slow
+
+
+def test_a_check_that_lacks_a_length_is_named():
+    roads, trips = cordon.Network([1], [2], 5, 1000), cordon.Demand.fixed({(1, 2): 108})
+    result = cordon.solve(cordon.Problem(roads, trips, cordon.Cordon.on_links([1])))
+    assert "fits on its road was not checked for link 1:" in str(result)
+    assert "not checked" not in str(cordon.solve(one_road(108, length=500)))

@@ -1,17 +1,18 @@
 """What a design does to the traffic. These figures take equilibria of their own."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from cordon.models.data.problem import Problem
+from cordon.questions.queues import fitting_limits
 from cordon.solvers.equilibrium.base import NoRouteError
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.headroom import Headroom, headroom
 from cordon.solvers.judging.record import Record, Stop
 from cordon.solvers.judging.traffic import Traffic
 from cordon.solvers.judging.unlimited import unlimited_design
-from cordon.support.values import Design, Floats
+from cordon.support.values import Design, Floats, Id
 
 MOST_GAINS = 10
 LEAST_GAIN = 1.0  # veh/h
@@ -22,6 +23,7 @@ class Effects:
     """`without` has the flows without checkpoints, for each period. What is not known is empty.
 
     For an infeasible problem, `needs` is a design that would do if counts were not limited.
+    `queue_limits` would keep on their links the queues that do not fit, and can be met.
     `stopped` is "time limit" or "interrupt" if that kept some figure from being worked out.
     """
 
@@ -29,6 +31,7 @@ class Effects:
     headroom: Headroom | None = None
     needs: Design | None = None
     stopped: str | None = None
+    queue_limits: dict[Id, float] = field(default_factory=dict)
 
 
 def effects_of(traffic: Traffic, infeasible: bool = False, seconds: float | None = None) -> Effects:
@@ -41,7 +44,10 @@ def effects_of(traffic: Traffic, infeasible: bool = False, seconds: float | None
             found = Effects(tuple(state.flow for state in states))
         if infeasible:
             return replace(found, needs=unlimited_design(problem, evaluator.record))
-        return found if design is None else replace(found, headroom=headroom(evaluator, design))
+        if design is None:
+            return found
+        found = replace(found, headroom=headroom(evaluator, design))
+        return replace(found, queue_limits=fitting_limits(traffic, evaluator.record))
     except NoRouteError:
         return found
     except Stop as stop:

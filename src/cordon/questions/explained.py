@@ -11,7 +11,7 @@ from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, without_blank
 from cordon.questions.effects import Effects, effects_of, gaining_links
 from cordon.questions.entries import TabledTraffic
-from cordon.questions.queues import queue_warnings
+from cordon.questions.queues import queue_warnings, skipped_checks
 from cordon.questions.words import change_in_words, link_in_words
 from cordon.solvers.judging.traffic import road_time
 from cordon.support.values import Floats
@@ -116,12 +116,12 @@ class ExplainedTraffic(TabledTraffic, Summary):
         return {**self.traffic_datasets(), "effects": effects, **rows}
 
     def alerts(self) -> list[str]:
-        return list(queue_warnings(self))
+        return list(queue_warnings(self, self.effects.queue_limits if self.effects else {}))
 
     def findings(self) -> list[str]:
         """The effects, in sentences."""
         if self.effects is None:
-            return []
+            return skipped_checks(self)
         data, lines = self.effect_data(), self._headroom_in_words(self.effects)
         if None not in (data[key] for key in TOTALS):
             entering = change_in_words(data["entering_without"], data["entering"], "veh/h")
@@ -131,7 +131,7 @@ class ExplainedTraffic(TabledTraffic, Summary):
                 f"Against no checkpoints{mean}, the entering traffic {entering}, and the total "
                 f"travel time {change_in_words(*times, 'veh·h an hour')}."
             )
-        if self.effects.stopped and self.design:
+        if self.effects.stopped and self.design and data["headroom"] is None:
             lines.append(
                 f"The {self.effects.stopped} came before the headroom was known. To get it, "
                 "evaluate this design."
@@ -139,7 +139,7 @@ class ExplainedTraffic(TabledTraffic, Summary):
         elif self.flow is not None and None in (data["headroom"], data["entering_without"]):
             lacking = "headroom" if data["headroom"] is None else "traffic without checkpoints"
             lines.append(f"The {lacking} is not known, as an equilibrium did not converge.")
-        return lines
+        return lines + skipped_checks(self)
 
     def _headroom_in_words(self, effects: Effects) -> list[str]:
         if effects.headroom is None:
