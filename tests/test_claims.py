@@ -186,3 +186,12 @@ def test_a_standard_that_more_checkpoints_can_fail_gives_no_false_optimum(method
 )
 def test_a_frontier_without_a_point_names_what_cannot_be_met(problem, cause):
     assert cause in cordon.frontier(problem).headline()
+
+
+@pytest.mark.parametrize("objective", ["cost", lambda traffic: traffic.max_wait])
+def test_the_method_that_a_refusal_advises_takes_the_problem(objective):
+    problem = paper(max_checkpoints=40).with_objective(objective)
+    with pytest.raises(cordon.InputError) as refusal:
+        cordon.solve(problem, "enumerate")
+    advised = re.search(r"Use the method (\S+),", str(refusal.value))[1]
+    assert cordon.solve(problem, advised, time_limit=1).design

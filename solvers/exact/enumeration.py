@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 
 from cordon.models.data.cordon import Cordon
+from cordon.models.data.problem import Problem
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.errors import InputError
 from cordon.support.values import Design
@@ -12,13 +13,14 @@ from cordon.support.values import Design
 MAX_DESIGNS = 1_000_000
 
 
-def check_enumerable(cordon: Cordon) -> None:
-    size = math.prod(len(entry.counts) for entry in cordon)
+def check_enumerable(problem: Problem) -> None:
+    size = math.prod(len(entry.counts) for entry in problem.required_cordon)
     if size > MAX_DESIGNS:
+        other = "annealing" if callable(problem.objective.minimise) else "exact"
         count = f"{size:,}" if size < 10**40 else f"about 10^{math.log10(size):.0f}"
         raise InputError(
             f"There are {count} designs, and enumerate takes at most {MAX_DESIGNS:,}. "
-            "Use the method exact, or lower max_checkpoints."
+            f"Use the method {other}, or lower max_checkpoints."
         )
 
 
@@ -29,7 +31,7 @@ def enumerate_designs(evaluator: Evaluator) -> None:
     serve the traffic that must cross.
     """
     cordon, record, objective = evaluator.cordon, evaluator.record, evaluator.problem.objective
-    check_enumerable(cordon)
+    check_enumerable(evaluator.problem)
     must_cross, budget = evaluator.must_cross(), objective.budget_steps(cordon)
     for design in designs_by_cost(cordon):
         if objective.is_cost:

@@ -26,7 +26,7 @@ def explain_infeasibility(problem: Problem, record: Record) -> Iterator[str]:
     most = tuple(entry.max_checkpoints for entry in problem.required_cordon)
     names = listing(dict.fromkeys(rule.name for rule in problem.rules))
     if (fullest := nearest_design(problem, most, record=record)) is None:
-        yield f"No counts within their limits meet the side constraints ({names}). Loosen one."
+        yield f"No counts within their limits meet the side constraints ({names})."
         return
     evaluator = Evaluator(problem, record=record)
     evaluation = evaluate_design(evaluator, fullest)

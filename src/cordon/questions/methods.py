@@ -17,7 +17,7 @@ from cordon.models.staffing import Formulation, check_formulation
 from cordon.solvers.additions import STAND_INS, Customise, Customised
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.exact.branch_and_cut import branch_and_cut
-from cordon.solvers.exact.enumeration import check_enumerable, enumerate_designs
+from cordon.solvers.exact.enumeration import MAX_DESIGNS, check_enumerable, enumerate_designs
 from cordon.solvers.exact.outer_approximation import outer_approximation
 from cordon.solvers.fixed_point import Round, fixed_point
 from cordon.solvers.judging.evaluator import Evaluator, check_equilibrium
@@ -86,16 +86,17 @@ class Options:
 
     def check(self, problem: Problem) -> None:
         """Refuse, before any work, a problem that this method cannot take."""
-        cordon = problem.required_cordon
-        if self.method == "enumerate":
-            check_enumerable(cordon)
-        if self.method == "kkt":
-            route_sets(problem)
+        _ = problem.required_cordon
         if callable(problem.objective.minimise) and self.method in FORMULATED:
             raise InputError(
                 f"The method {self.method} needs the objective as part of a linear model, so it "
-                "cannot take a Python function. Use enumerate to prove it, or a heuristic."
+                "cannot take a Python function. Use a heuristic, or enumerate to prove it among "
+                f"at most {MAX_DESIGNS:,} designs."
             )
+        if self.method == "enumerate":
+            check_enumerable(problem)
+        if self.method == "kkt":
+            route_sets(problem)
 
     def ga_settings(self, problem: Problem) -> GaSettings:
         return self.ga or GaSettings(**problem.scenario.get("ga", {}))
