@@ -189,3 +189,16 @@ def test_a_solver_that_gives_no_answer_for_a_kkt_file_is_named(tmp_path, monkeyp
 def test_the_command_says_what_the_file_holds(run, tmp_path, model, words):
     cordon.save_scenario(family_problem(199), tmp_path / "small")
     assert words in run("export", tmp_path / "small", tmp_path / "m.lp", "--model", model).out
+
+
+@pytest.mark.parametrize(
+    ("problem", "why"),
+    [
+        (paper(), "link 11 carries 1,180 veh/h and needs 10 checkpoints, but may have 9"),
+        (paper(0.6).with_objective("cost", 10), "no counts that serve the inflows meet the budget"),
+    ],
+)
+def test_an_infeasible_staffing_program_says_so_and_why(tmp_path, problem, why):
+    with pytest.warns(cordon.InputWarning, match=f"is infeasible: without a cordon, {why}"):
+        cordon.export(problem, path := tmp_path / "model.lp", "staffing")
+    assert value_of_file("highs", path) is None

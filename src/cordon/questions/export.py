@@ -24,7 +24,7 @@ from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Progress, Record
 from cordon.solvers.milp import largest_coefficient
-from cordon.support.errors import InputError, InputWarning
+from cordon.support.errors import InputError, InputWarning, listing
 from cordon.support.values import Design
 
 MOST_COUNTS = 5000  # over all links and periods; Pyomo takes long to build more
@@ -38,6 +38,10 @@ UNCONFIRMED = (
 UNSEALED = (
     "There was no time to check the model with HiGHS. A solver's tolerances can let in a design "
     "that just breaks a side constraint or the budget."
+)
+NO_STAFFING = (
+    "The staffing program is infeasible: without a cordon, {}. The problem itself may be feasible, "
+    "since waits move traffic."
 )
 UNTRIED = (
     "The file was tried with each installed solver, but no answer came in time from {}. Compare "
@@ -58,12 +62,23 @@ def first_staffing_program(problem: Problem, formulation: str | Formulation) -> 
     """The staffing program for the inflows without a cordon."""
     Options("fixed-point").check(problem)
     model = staffing_program(problem, Evaluator(problem).inflows(), formulation, by_link=True)
+    short = [
+        f"link {entry.link} carries {model.inflow[i]:,.0f} veh/h and needs "
+        f"{model.least_feasible[i]} checkpoints, but may have {entry.max_checkpoints}"
+        for i, entry in zip(model.ENTRIES, problem.required_cordon, strict=True)
+        if model.least_feasible[i] > entry.max_checkpoints
+    ]
 
     def breaks_a_rule(design: Design, value: float) -> bool:
         return bool(problem.broken_rules(design))
 
-    if problem.rules and seal(model, breaks_a_rule, Record(CHECK_SECONDS)) is None:
+    value = math.inf if short else seal(model, breaks_a_rule, Record(CHECK_SECONDS))
+    if value is None:
         warnings.warn(UNSEALED, InputWarning, stacklevel=3)
+    elif value == math.inf:
+        names = listing(dict.fromkeys(rule.name for rule in problem.rules)) or "its formulation"
+        why = "; ".join(short) or f"no counts that serve the inflows meet {names}"
+        warnings.warn(NO_STAFFING.format(why), InputWarning, stacklevel=3)
     return model
 
 
