@@ -22,13 +22,20 @@ MAX_ROUNDS = 200
 
 
 class Round(NamedTuple):
-    """One turn. `source` is "program", "nearest" (the program was infeasible) or "escape"."""
+    """One turn: the `inflows`, their `least_counts`, and the design that was chosen for them.
+
+    Its `source` is "program", "nearest" (the program was infeasible) or "escape". Its true `waits`
+    are None if it has no steady state.
+    """
 
     inflows: tuple[float, ...]
     source: str
     design: Design
     cost: float
     feasible: bool
+    least_counts: Design = ()
+    program_feasible: bool = True
+    waits: tuple[float, ...] | None = None
 
 
 def fixed_point(
@@ -50,11 +57,14 @@ def fixed_point(
         if design is None:
             record.raise_bound(float("inf"))  # no counts at all meet the side constraints
             return
+        solved = source == "program"
         if design in seen and evaluator.best is None:
             source, design = "escape", _escape(programs, inflows, seen) or design
         repeated, busiest = design in seen, tuple(inflows.max(axis=0).tolist())
         verdict = seen[design] = evaluator(design)
-        trace.append(Round(busiest, source, design, verdict.cost, verdict.feasible))
+        least = tuple(evaluator.cordon.least_counts(busiest))
+        outcome = (verdict.cost, verdict.feasible, least, solved, verdict.waits)
+        trace.append(Round(busiest, source, design, *outcome))
         if repeated:
             if not verdict.feasible or design != trace[-2].design:
                 record.note("The loop ended in a cycle, and not at a feasible fixed point.")

@@ -138,16 +138,31 @@ def test_only_public_names_are_used_and_nothing_is_asserted(path):
             assert node.attr in cordon.__all__
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
-def test_an_example_reaches_the_optimum(path, capsys):
-    names = runpy.run_path(str(path), run_name="__main__")
-    assert "18" in capsys.readouterr().out
-    if comparison := names.get("comparison"):
-        assert comparison.methods[1]["best_cost"] == comparison.optimum
-    if pool := names.get("pool"):
-        design = names["result"].design
-        assert names["result"].status == "optimal"
-        assert 3 * design[0] + 2 * design[3] <= pool.at_most
+def example(name):
+    return SimpleNamespace(**runpy.run_path(str(ROOT / "examples" / name), run_name="__main__"))
+
+
+def test_the_examples_loop_is_the_method_fixed_point():
+    ran = example("fixed_point_loop.py")
+    result = cordon.solve(ran.problem, "fixed-point", equilibrium="msa")
+    assert list(ran.evaluator.verdicts) == [turn.design for turn in result.trace[:-1]]
+    assert ran.evaluator.best.cost == result.cost > cordon.solve(ran.problem).cost == 14
+
+
+def test_the_examples_cut_loop_reaches_the_optimum():
+    best = example("cut_loop.py").best
+    assert (best.feasible, best.cost) == (True, 18)
+
+
+def test_the_examples_heuristic_reaches_the_optimum():
+    comparison = example("pymoo_heuristic.py").comparison
+    assert comparison.methods[1]["best_cost"] == comparison.optimum == 18
+
+
+def test_the_examples_shared_staff_is_kept_to():
+    ran = example("shared_staff.py")
+    assert ran.result.status == "optimal"
+    assert 3 * ran.result.design[0] + 2 * ran.result.design[3] <= ran.pool.at_most
 
 
 @pytest.mark.parametrize("seed", [1, 3, 4])

@@ -64,15 +64,26 @@ def test_the_loop_survives_an_infeasible_first_program():
     assert (result.status, result.lower_bound) == ("feasible", None)
 
 
-def test_the_loop_ends_feasible_in_every_cell_and_optimal_in_one():
-    hits = 0
-    for scale, rate, optimum, *_ in TABLE_3:
-        problem = paper(scale, service_rate=rate)
-        result = cordon.solve(problem, "fixed-point")
-        assert result.status == "feasible"
-        assert cordon.evaluate(problem, result.design).feasible
-        hits += result.cost == optimum
-    assert hits == 1
+@pytest.mark.parametrize("equilibrium", ["precise", "msa"])
+def test_the_rounds_can_be_followed_by_hand(equilibrium):
+    result = cordon.solve(paper(), "fixed-point", equilibrium=equilibrium)
+    for turn in result.trace:
+        least = [next(n for n in range(99) if mean_wait(x, n, 2) <= 5) for x in turn.inflows]
+        assert (list(turn.least_counts), turn.program_feasible) == (least, max(least) <= 9)
+        if turn.source != "escape":
+            assert list(turn.design) == [min(max(n, 1), 9) for n in least]
+        true = cordon.evaluate(paper(), turn.design, equilibrium=equilibrium)
+        assert turn.waits == pytest.approx([entry.wait for entry in true.entries], abs=1e-4)
+    assert len(result.datasets()["rounds"]) == 4 * len(result.trace)
+
+
+@pytest.mark.parametrize(("scale", "rate", "optimum"), [cell[:3] for cell in TABLE_3])
+def test_the_loop_ends_feasible_and_never_below_the_optimum(scale, rate, optimum):
+    """It rounds each link up by itself, so it can waste less than one checkpoint on each."""
+    problem = paper(scale, service_rate=rate)
+    result = cordon.solve(problem, "fixed-point")
+    assert (result.status, cordon.evaluate(problem, result.design).feasible) == ("feasible", True)
+    assert optimum <= result.cost < optimum + 4
 
 
 def test_the_loop_ends_when_nothing_is_feasible():

@@ -18,6 +18,11 @@ PLAIN_KEYS = (
     "status", "method", "cost", "lower_bound", "gap", "max_wait", "equilibrium", "equilibrium_gap",
     "evaluations", "nodes", "seconds", "seed", "stopped", "objective",
 )  # fmt: skip
+SOURCES = {
+    "program": "the program",
+    "nearest": "the nearest counts",
+    "escape": "one more checkpoint",
+}
 # What explaining a result may take beyond its time limit: a share of that, or seconds if more.
 GRACE, LEAST_GRACE = 0.05, 0.5
 
@@ -101,14 +106,19 @@ class Result(ExplainedTraffic):
         return "meets the wait limits" if only_wait_limits(self.problem) else "meets the standards"
 
     def tables(self) -> list[Table]:
-        keys = ("source", "design", "cost", "feasible")
-        trace = [{"round": row["round"]} | {key: row[key] for key in keys} for row in self._trace()]
+        rounds = [
+            {"round": number, "program": "solved" if turn.program_feasible else "infeasible"}
+            | {"design_from": SOURCES[turn.source]}
+            | {key: getattr(turn, key) for key in ("design", "cost", "feasible")}
+            for number, turn in enumerate(self.trace, start=1)
+        ]
         return [
             self.entry_table(),
             self.need_table(),
             *self.period_tables(),
             Table("Optimal designs", self._ties() or []),
-            Table("Rounds of the loop", trace),
+            Table("Rounds of the loop", rounds),
+            Table("Each round: its inflows, and the waits that its design brings", self._by_link()),
         ]
 
     def remarks(self) -> list[str]:
@@ -136,7 +146,8 @@ class Result(ExplainedTraffic):
     def datasets(self) -> dict[str, Sequence[Row]]:
         data = self.to_dict()
         names = ("history", "trace", "generations", "optimal_designs")
-        return self.explained_datasets() | {name: data[name] or [] for name in names}
+        own = {name: data[name] or [] for name in names} | {"rounds": self._by_link()}
+        return self.explained_datasets() | own
 
     def _history(self) -> list[Row]:
         is_cost = self.problem.objective.is_cost
@@ -147,6 +158,15 @@ class Result(ExplainedTraffic):
 
     def _trace(self) -> list[Row]:
         return [{"round": n, **turn._asdict()} for n, turn in enumerate(self.trace, start=1)]
+
+    def _by_link(self) -> list[Row]:
+        return [
+            {"round": number, "link": link, "inflow": turn.inflows[i]}
+            | {"least_count": turn.least_counts[i], "checkpoints": turn.design[i]}
+            | {"wait": turn.waits[i] if turn.waits else None}
+            for number, turn in enumerate(self.trace, start=1)
+            for i, link in enumerate(self.problem.required_cordon.links)
+        ]
 
     def _ties(self) -> list[Row] | None:
         if self.optimal_designs is None:

@@ -11,6 +11,7 @@ from cordon.questions.methods import METHODS, PROVING, Options, OwnCode, Run
 from cordon.questions.result import GRACE, Result, Status
 from cordon.solvers.additions import Customised
 from cordon.solvers.exact.ranges import contenders
+from cordon.solvers.fixed_point import Round
 from cordon.solvers.judging.crossing import crossing_bound
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Progress, Record, Stop
@@ -107,10 +108,18 @@ def conclude(run: Run) -> Result:
         notes=(*record.notes, *_remarks(run, status)),
         history=(*record.history, end),
         optimal_designs=ties,
-        trace=tuple(run.trace),
+        trace=tuple(_with_true_waits(run, turn) for turn in run.trace),
         generations=tuple(run.generations),
         subject_to=evaluator.described if isinstance(evaluator, Customised) else None,
     )
+
+
+def _with_true_waits(run: Run, turn: Round) -> Round:
+    """A verdict has no waits for a design that fails, and finding them is no part of the search."""
+    if turn.feasible or run.stopped:
+        return turn
+    judged = evaluate_design(run.options.evaluator(run.evaluator.problem, Record()), turn.design)
+    return turn._replace(waits=tuple(queue.wait for queue in judged.queues) or None)
 
 
 def _remarks(run: Run, status: Status) -> list[str]:
