@@ -195,7 +195,7 @@ cordon.solve(problem)
 # ## Exercises
 #
 # **1.** Cuts can be made before the loop starts, from any prices. Waits lie between 0 and 5
-# minutes. Which single pair of prices makes the very first bound the optimum, and why?
+# minutes. Find a pair of prices that makes the very first bound the optimum. Why does it?
 
 # %%
 prove(relaxation, [np.array([0, 0])])  # try others

@@ -79,6 +79,7 @@ def test_cuts():
     assert 1 < len(ran.with_cuts) < len(ran.without_cuts)
     # Three designs cost 10, and which of them comes first is the solver's choice.
     assert ran.with_cuts[0] < ran.seeded[0] == ran.seeded[-1] == ran.with_cuts[-1]
+    assert ran.prove(ran.relaxation, [ran.np.array([6, 1])])[0] == ran.seeded[0] == 10
     assert [result.status for result in ran.limited.values()] == ["infeasible", "optimal"]
 
 

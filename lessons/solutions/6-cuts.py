@@ -15,8 +15,13 @@
 seeded = prove(relaxation, [np.array([5, 0])])
 
 # %% [markdown]
-# Even at those prices 385 vehicles an hour go north, and three checkpoints serve only 349. The two
-# cuts carry that fact into the model, and every cheaper design is gone at once. The best cuts come
+# The first bound is now 10, the optimum. Even at those prices 385 vehicles an hour go north, and
+# three checkpoints serve only 349. The two cuts carry enough of that into the model to rule out
+# every design below 10. They are only two tangents, so a design of cost 10 with too few checkpoints
+# in the north may still be proposed, and fail. The loop then needs more rounds to find the design,
+# but not to raise the bound.
+#
+# Drivers see only the difference of the prices, so 6 and 1 give the same cuts. The best cuts come
 # from prices near those of the cheap designs.
 #
 # **2.** The package adds our constraint to each of its models, and checks it again at each design's
