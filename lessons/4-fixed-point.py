@@ -75,6 +75,8 @@ def take_turns(inflows, program=staffing):
             break
         designs.append(design)
         inflows = evaluator(design).inflows
+    else:
+        print("The program has no solution.")
     return designs
 
 

@@ -101,22 +101,19 @@ def test_was_the_ga_optimal():
 
 
 @pytest.mark.parametrize(
-    ("number", "old", "new"),
+    ("number", "old", "new", "says"),
     [
-        (2, "{11: 1000,", "{11: 5000,"),
-        (3, "= 620,", "= 900,"),
-        (4, "= 620,", "= 2000,"),
-        (5, "= 620,", "= 2000,"),
-        (6, "= 620,", "= 2000,"),
-        (7, "= 20,", "= 10,"),
+        (2, "{11: 1000,", "{11: 5000,", "LP   inf, optimum None"),
+        (3, "= 620,", "= 900,", "256 pieces: {}"),
+        (4, "= 620,", "= 2000,", "The program has no solution."),
+        (5, "= 620,", "= 2000,", "M = 1,000      no solution"),
+        (6, "= 620,", "= 2000,", "With cuts\nNo design is feasible."),
+        (7, "= 20,", "= 10,", "The budget does not meet the standards at these inflows."),
     ],
 )
-def test_a_lesson_still_runs_when_an_input_leaves_no_design(number, old, new, capsys):
+def test_a_lesson_says_when_an_input_leaves_no_design(number, old, new, says, capsys):
     lesson(number, old, new)
-    said = capsys.readouterr().out.lower()
-    assert number == 4 or any(
-        word in said for word in ("none", "{}", "no solution", "no design", "infeasible")
-    )
+    assert says in capsys.readouterr().out
 
 
 def test_a_solution_runs_as_a_notebook_of_its_own(tmp_path):

@@ -19,10 +19,10 @@ from families import family_problem, with_options
 import cordon
 from cordon.heuristics.annealing import annealing_steps
 from cordon.models.curves import COUNT, INFLOW, PRICE, priced_growth
-from cordon.models.cuts import SHAPES
+from cordon.models.cuts import LARGEST, SHAPES
 from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.exact import branch_and_cut, levels, ranges, tree
-from cordon.solvers.exact.outer_approximation import outer_approximation
+from cordon.solvers.exact.outer_approximation import outer_approximation, whole_curves
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.milp import SolverError
 
@@ -89,6 +89,13 @@ def enumerated(seed, options):
     return problem, truth
 
 
+def assert_rightly_refused(problem, error):
+    """Only for its scale, and only if some allowed state of an entry link is that extreme."""
+    assert "has a coefficient of" in str(error)
+    curves = whole_curves(cordon.Evaluator(problem))
+    assert max(curves.price.max(), curves.revenue.max()) > LARGEST / 10
+
+
 def near(value, **tolerance):
     return None if value is None else pytest.approx(value, **tolerance)
 
@@ -109,10 +116,9 @@ def test_outer_approximation(seed, options):
     try:
         outer_approximation(evaluator := cordon.Evaluator(problem), ties=ties)
     except SolverError as error:
-        if "too large to trust" not in str(error):
-            raise
-        pytest.skip(f"refused: {error}")
-    assert_same(truth, evaluator, ties)
+        assert_rightly_refused(problem, error)
+    else:
+        assert_same(truth, evaluator, ties)
 
 
 @cases(16)
@@ -121,9 +127,8 @@ def test_exports(seed, options, tmp_path):
     try:
         cordon.export(problem, path := tmp_path / ("model.lp", "model.mps")[seed // 8 % 2])
     except cordon.InputError as error:
-        if "is refused" not in str(error):
-            raise
-        pytest.skip(f"refused: {error}")
+        assert_rightly_refused(problem, error)
+        return
     for solver in solvers_of_files():
         assert value_of_file(solver, path) == near(truth.objective, rel=2e-4, abs=1e-5), solver
 

@@ -39,10 +39,13 @@ def test_infeasibility_is_proved_and_its_remedies_work(method):
     assert (result.status, result.cost, result.lower_bound) == ("infeasible", None, None)
     assert "entry link 11 waits 1.7793" in result.notes[0]
     assert "max_wait of 1.78" in result.notes[1]
-    assert "max_checkpoints of 11 on entry link 11" in result.notes[2]
+    needs = result.explained().effects.needs
+    remedy = (
+        f"With max_checkpoints of 11 on entry link 11, {','.join(map(str, needs))} is feasible."
+    )
+    assert result.notes[2] == remedy
     assert cordon.evaluate(paper(max_wait=1.78), (9, 9, 9, 9)).feasible
-    remedy = map(int, result.notes[2].split()[-3].split(","))
-    assert cordon.evaluate(paper(max_wait=1, max_checkpoints=11), remedy).feasible
+    assert cordon.evaluate(paper(max_wait=1, **{"link.11.max_checkpoints": 11}), needs).feasible
 
 
 def test_a_side_constraint_at_fault_is_named_with_an_amount_that_would_do():

@@ -26,6 +26,8 @@ def installed(name):
     try:
         available_solver(name)
     except cordon.InputError as error:
+        if "is not installed" not in str(error):
+            raise
         pytest.skip(str(error))
     return name
 
