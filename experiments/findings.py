@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from cordon.display.tables import Row
+from cordon.models.costs import with_queues, with_tolls
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import mean_wait, queue_length
 from cordon.questions.evaluate import evaluate_design
 from cordon.questions.methods import Options
 from cordon.questions.solve import solve
-from cordon.solvers.equilibrium.costs import with_queues, with_tolls
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.exact.enumeration import designs_by_cost
 from cordon.solvers.judging.evaluator import Evaluator

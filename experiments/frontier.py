@@ -16,7 +16,7 @@ from cordon.experiments.trade_offs import (
 )
 from cordon.models.data.objective import WAIT_SHARE
 from cordon.models.data.problem import Problem
-from cordon.models.standards import CLOSE_MINUTES, CLOSE_SHARE
+from cordon.models.queues.standards import CLOSE_MINUTES, CLOSE_SHARE
 from cordon.questions.diagnosis import explain_infeasibility
 from cordon.questions.methods import Options
 from cordon.questions.words import only_wait_limits

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
-from cordon.models.standards import WAIT_TOLERANCE
+from cordon.models.queues.standards import WAIT_TOLERANCE
 from cordon.questions.methods import Options
 from cordon.questions.result import Result
 from cordon.questions.solve import solve

@@ -8,6 +8,9 @@ The price is convex in λ, so a stretch of the curve lies in the triangle of its
 point where their tangents meet. A mean of the three corners overstates λ p by their covariance,
 which is at most Δλ Δp / 4; each corner's revenue is lowered by that much. The mean queue λ W is
 convex in λ, so its tangent in the middle of a stretch lies below it. Flows are in veh/min.
+
+Of a wait that is not convex, we know only that it rises. Its stretch then lies in a rectangle,
+which is two such triangles.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,10 +19,18 @@ from itertools import product
 
 import numpy as np
 
+from cordon.models.costs import (
+    LinkCosts,
+    delays,
+    is_convex,
+    queue_waits,
+    road_costs,
+    staffed_costs,
+    with_delays,
+)
 from cordon.models.data.entry import EntryLink
-from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import MINUTES_PER_HOUR, wait_and_slope, wait_factor
+from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.support.values import Floats, Ints
 
 COUNT, INFLOW, PRICE, REVENUE, QUEUE = range(5)  # the values of a point
@@ -29,6 +40,7 @@ VALUES = 5
 GROWTH = 1.5
 FINE_GROWTH = 1.25  # where the queues themselves are the objective
 LEAST_STRETCHES = 4
+OVERLOAD = 1.02
 NEGLIGIBLE = 1e-8
 
 
@@ -54,13 +66,14 @@ class Curves:
         return np.column_stack([self.count, self.inflow, self.price, self.revenue, self.queue])
 
 
-def priced_growth(network: Network, positions: Ints) -> Floats:
-    """t⁰α of each entry link whose congestion delay is part of its price, and 0 for the others.
+def split_roads(problem: Problem) -> tuple[LinkCosts, LinkCosts]:
+    """The roads without the delays that are part of the entry links' prices, and those alone.
 
-    A BPR power below 1 would make the price concave, so such a delay stays with the roads.
+    A delay that is not convex would spoil its price, so it stays with the roads.
     """
-    growth = network.free_flow_time[positions] * network.alpha[positions]
-    return np.where(network.beta[positions] >= 1, growth, 0.0)
+    roads, links = road_costs(problem.network), problem.entry_positions
+    rest = with_delays(roads, links[is_convex(roads, links)], growth=0.0)
+    return rest, roads._replace(growth=roads.growth - rest.growth)
 
 
 def enclose(
@@ -74,24 +87,23 @@ def enclose(
     `reach` has one row for each period. No route uses a link twice, so by default it is all trips.
     `check` may raise, to stop.
     """
-    network, positions, cordon = problem.network, problem.entry_positions, problem.required_cordon
-    growths, fine = priced_growth(network, positions), problem.objective.is_total_wait
+    positions, cordon = problem.entry_positions, problem.required_cordon
+    priced, fine = split_roads(problem)[1], problem.objective.is_total_wait
     labels: list[tuple[int, int, int]] = []
     first: list[int] = []
     blocks = []
     for (period, demand), (i, entry) in product(enumerate(problem.demands), enumerate(cordon)):
-        bpr = (growths[i], network.capacity[positions[i]], network.beta[positions[i]])
         most = float(demand.trips.sum() if reach is None else reach[period, i])
         for count in counts[i]:
             check()
-            block = np.zeros((3, 4))
+            own = [np.zeros((3, 4))]
             if count:
-                ends = _grid(entry, count, most, fine)
-                block = _corners(entry, count, bpr, ends)
-                block[:, 3] = _least_queues(entry, count, block[:, 0]) if fine else 0.0
-            first += range(len(labels), len(labels) + len(block) - 1, 2)
-            labels += [(period, i, count)] * len(block)
-            blocks.append(block)
+                costs = staffed_costs(priced, positions[i : i + 1], [(entry, count)])
+                own = _corners(costs, _grid(entry, count, most, fine), fine)
+            for block in own:
+                first += range(len(labels), len(labels) + len(block) - 1, 2)
+                labels += [(period, i, count)] * len(block)
+                blocks.append(block)
     scaled = np.vstack(blocks) / [MINUTES_PER_HOUR, 1.0, MINUTES_PER_HOUR, MINUTES_PER_HOUR]
     periods, entries, point_counts = np.array(labels).T
     # Solvers drop tiny coefficients. The cuts' margins allow for dropping them here instead.
@@ -100,48 +112,67 @@ def enclose(
     return Curves(entries, point_counts, inflow, price, revenue, np.array(first), queue, periods)
 
 
-def _corners(
-    entry: EntryLink, count: int, bpr: tuple[float, float, float], inflow: Floats
-) -> Floats:
-    """Rows of inflow, price, revenue and room for the queue: an end, an apex, an end, and so on."""
-    exponential = np.array([wait_and_slope(flow, count, entry.service_rate) for flow in inflow])
-    price, slope = wait_factor(entry.service_cv) * exponential.T
-    growth, capacity, power = bpr
-    if growth:
-        price = price + growth * (inflow / capacity) ** power
-        slope = slope + growth * power / capacity * (inflow / capacity) ** (power - 1)
-    width, rise, turn = np.diff(inflow), np.diff(price), np.diff(slope)
-    reach = np.clip((slope[1:] * width - rise) / np.where(turn > 0, turn, np.inf), 0.0, width)
+def _corners(costs: LinkCosts, ends: Floats, with_queues: bool) -> list[Floats]:
+    """For the one queue in `costs`, rows of inflow, price, revenue and queue.
+
+    They run end, apex, end, and so on: once if the wait is convex, and otherwise twice.
+    """
+    wait, rise = queue_waits(costs, ends, costs.knee)
+    delay = delays(costs, ends, costs.queue_link[0])
+    price, width = wait + delay.value, np.diff(ends)
+    apexes = [(ends[1:], price[:-1]), (ends[:-1], price[1:])]
+    if costs.wait_tables.convex:
+        apexes = [_where_tangents_meet(ends, price, rise + delay.slope)]
+    # A higher price and a lower revenue only loosen the model, so they allow for a table's error.
+    error = costs.wait_tables.error * (1 + wait[-1])
+    covariance = width * np.abs(np.diff(price)) / 4
+    blocks = []
+    for apex_inflow, apex_price in apexes:
+        inflows, prices = _interleaved(ends, apex_inflow), _interleaved(price, apex_price)
+        at_ends = np.maximum(np.append(covariance, 0.0), np.append(0.0, covariance))
+        revenues = inflows * (prices - error) - _interleaved(at_ends, covariance)
+        queues = _least_queues(costs, inflows) - error * inflows if with_queues else 0 * inflows
+        blocks.append(np.column_stack([inflows, prices + error, revenues, queues]))
+    return blocks
+
+
+def _where_tangents_meet(ends: Floats, price: Floats, slope: Floats) -> tuple[Floats, Floats]:
+    width, rise, turn = np.diff(ends), np.diff(price), np.diff(slope)
+    run = np.clip((slope[1:] * width - rise) / np.where(turn > 0, turn, np.inf), 0.0, width)
     # Should rounding misplace the apex, the lower of the two tangents still encloses the curve.
-    apex = np.minimum(price[:-1] + slope[:-1] * reach, price[1:] - slope[1:] * (width - reach))
-    corners = np.empty((2 * len(inflow) - 1, 4))
-    corners[::2, 0], corners[1::2, 0] = inflow, inflow[:-1] + reach
-    corners[::2, 1], corners[1::2, 1] = price, np.maximum(apex, price[:-1])
-    covariance = width * rise / 4
-    corners[::2, 2] = -np.maximum(np.append(covariance, 0.0), np.append(0.0, covariance))
-    corners[1::2, 2] = -covariance
-    corners[:, 2] += corners[:, 0] * corners[:, 1]
-    return corners
+    apex = np.minimum(price[:-1] + slope[:-1] * run, price[1:] - slope[1:] * (width - run))
+    return ends[:-1] + run, np.maximum(apex, price[:-1])
 
 
-def _least_queues(entry: EntryLink, count: int, corners: Floats) -> Floats:
-    """At each corner's inflow, the lowest of its stretches' tangents to λ W."""
-    middle = (corners[:-2:2] + corners[2::2]) / 2
-    exponential = np.array([wait_and_slope(flow, count, entry.service_rate) for flow in middle])
-    wait, slope = wait_factor(entry.service_cv) * exponential.T
+def _interleaved(at_ends: Floats, at_apexes: Floats) -> Floats:
+    values = np.empty(len(at_ends) + len(at_apexes))
+    values[::2], values[1::2] = at_ends, at_apexes
+    return values
+
+
+def _least_queues(costs: LinkCosts, corners: Floats) -> Floats:
+    """At each corner's inflow, the lowest of its stretches' lines below λ W.
+
+    That is the tangent in the middle or, if the wait is not convex, λ times its least wait.
+    """
+    convex = costs.wait_tables.convex
+    anchor = (corners[:-2:2] + corners[2::2]) / 2 if convex else corners[:-2:2].copy()
+    wait, slope = queue_waits(costs, anchor, costs.knee)
     least = np.full(len(corners), np.inf)
     for own in (slice(0, -2, 2), slice(1, -1, 2), slice(2, None, 2)):
-        tangent = middle * wait + (wait + middle * slope) * (corners[own] - middle)
-        least[own] = np.minimum(least[own], tangent)
+        line = anchor * wait + (wait + convex * anchor * slope) * (corners[own] - anchor)
+        least[own] = np.minimum(least[own], line)
     return least
 
 
 def _grid(entry: EntryLink, count: int, most: float, fine: bool) -> Floats:
-    """Inflows in veh/h, rising from 0."""
-    service, top = entry.service(count), min(entry.greatest_inflow(count), most)
+    """Inflows in veh/h, rising from 0. They lie closest where the wait climbs fastest."""
+    top = min(entry.greatest_inflow(count), most)
+    # A steady queue explodes at the service rate. One that outgrows it is as steep from there on.
+    pole = max(entry.service(count), OVERLOAD * top if entry.model.may_overload else 0.0)
     grid, growth = [top], FINE_GROWTH if fine else GROWTH
     while True:
-        lower = max(service - growth * (service - grid[-1]), grid[-1] - top / LEAST_STRETCHES)
+        lower = max(pole - growth * (pole - grid[-1]), grid[-1] - top / LEAST_STRETCHES)
         if not 0.1 * top < lower < grid[-1]:
             return np.array([0.0, *reversed(grid)])
         grid.append(lower)

@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from cordon.models.core import Model, design_model
+from cordon.models.costs import is_straight
 from cordon.models.data.problem import Problem
 from cordon.models.kkt_limits import Limits
 from cordon.models.piecewise import mean, on_one_piece
@@ -73,14 +74,13 @@ def _label(name: Id) -> Id:
 
 
 def _roads(b: Model, limits: Limits, pieces: int) -> None:
-    """(18), on each link from no flow to the most that it can have."""
-    roads = limits.network
-    b.LINKS = pyo.Set(initialize=[_label(link) for link in roads.link_ids])
+    """The time of each link, from no flow to the most that it can have."""
+    b.LINKS = pyo.Set(initialize=[_label(link) for link in limits.network.link_ids])
     b.flow = pyo.Var(b.LINKS, doc="v_a")
     b.road_time = pyo.Var(b.LINKS, doc="t_a")
     b.road = pyo.Block(b.LINKS)
     for link, a in enumerate(b.LINKS):
-        bends = roads.beta[link] not in (0, 1) and roads.alpha[link] and limits.flow[link]
+        bends = limits.flow[link] and not is_straight(limits.roads, link)
         flows = np.linspace(0, limits.flow[link], pieces + 1 if bends else 2)
         times = [limits.road_time(link, flow) for flow in flows]
         (weights,) = on_one_piece(b.road[a], len(flows) - 1)

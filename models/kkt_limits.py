@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from cordon.models.costs import delays, flow_at_delay, road_costs
 from cordon.models.data.demand import Demand
-from cordon.models.data.entry import EntryLink
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import inflow_at_wait, wait_factor
+from cordon.models.queues.standards import inflow_at_wait
 from cordon.models.routes import Route, Routes
 from cordon.support.values import Floats, Id
 
@@ -20,7 +20,7 @@ class Limits:
     """For one period. Flows are in veh/h and times in minutes; links go by position."""
 
     def __init__(self, problem: Problem, demand: Demand, routes: Routes) -> None:
-        self.network, self.routes = problem.network, routes
+        self.network, self.roads, self.routes = problem.network, road_costs(problem.network), routes
         self.entries = dict(
             zip(problem.entry_positions.tolist(), problem.required_cordon, strict=True)
         )
@@ -51,7 +51,7 @@ class Limits:
         tolerated = {}
         for pair, own in self.routes.items():
             if lows := [self.low[list(route)].sum() for route in own if link in route]:
-                tolerated[pair] = self._flow_at_delay(link, ROOM * slowest[pair] - min(lows))
+                tolerated[pair] = flow_at_delay(self.roads, link, ROOM * slowest[pair] - min(lows))
         most, staying = 0.0, dict[Id | Pair, float]()
         for pair in sorted(tolerated, key=tolerated.__getitem__, reverse=True):
             origin = pair[0]
@@ -61,23 +61,10 @@ class Limits:
             most = min(most, max(entry.greatest_inflow(count) for count in entry.counts))
         return float(most)
 
-    def _flow_at_delay(self, link: int, delay: float) -> float:
-        """The greatest flow that adds no more than this to the time on the empty road."""
-        roads = self.network
-        growth, power = roads.free_flow_time[link] * roads.alpha[link], roads.beta[link]
-        if delay < 0:
-            return 0.0
-        if not (growth and power and roads.capacity[link]):
-            return np.inf
-        with np.errstate(over="ignore"):
-            return float(roads.capacity[link] * (delay / growth) ** (1 / power))
-
     def road_time(self, link: int, flow: float) -> float:
-        """(18)."""
-        roads = self.network
-        ratio = flow / roads.capacity[link] if roads.capacity[link] else 0.0
-        growth = roads.alpha[link] * ratio ** roads.beta[link]
-        return float(roads.fixed_time[link] + roads.free_flow_time[link] * (1 + growth))
+        return float(
+            self.roads.constant[link] + delays(self.roads, np.array([flow]), link).value[0]
+        )
 
     def _top(self, link: int, count: int) -> tuple[float, float]:
         """The greatest inflow with this count, and its wait."""
@@ -90,9 +77,10 @@ class Limits:
         if not count:
             return np.zeros(pieces + 1), np.zeros(pieces + 1)
         top, longest = self._top(link, count)
-        waits = longest * np.linspace(0, 1, pieces + 1) ** 2
-        inflows = [_inflow(self.entries[link], count, wait) for wait in waits[:-1]]
-        return np.array([*inflows, top]), waits
+        empty = self.entries[link].queue(0.0, count)
+        waits = empty.wait + (longest - empty.wait) * np.linspace(0, 1, pieces + 1) ** 2
+        inflows = [inflow_at_wait(empty, wait) for wait in waits[1:-1].tolist()]
+        return np.minimum([0.0, *inflows, top], top), waits
 
     def longest(self, route: Route) -> float:
         """With all its links open, and as full as they can be."""
@@ -128,7 +116,3 @@ class Limits:
 
         total = float(np.log(self.production[pair[0]]))
         return total + log_share(True), total + log_share(False)
-
-
-def _inflow(entry: EntryLink, count: int, wait: float) -> float:
-    return inflow_at_wait(count, entry.service_rate, float(wait) / wait_factor(entry.service_cv))

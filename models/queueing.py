@@ -7,11 +7,10 @@ overflow from 144 checkpoints on, so everything is derived from the Erlang B rec
 import math
 from bisect import bisect_left
 from collections.abc import Callable
-from functools import lru_cache
-from typing import NamedTuple
 
 from cordon.support.compiled import compiled
 from cordon.support.limits import MAX_CHECKPOINTS, check_size
+from cordon.support.tabulation import greatest
 from cordon.support.values import number, whole_number
 
 MINUTES_PER_HOUR = 60.0
@@ -45,21 +44,6 @@ def wait_and_slope(inflow: float, checkpoints: int, service_rate: float) -> tupl
     return wait, wait * (blocking_growth - denominator_growth + 1.0 / idle) / hourly_rate
 
 
-@compiled
-def inflow_at_wait(checkpoints: int, service_rate: float, wait: float) -> float:
-    """Λ(c, τ), unchecked, for compiled callers: bisection down to neighbouring floats."""
-    served, refused = 0.0, MINUTES_PER_HOUR * service_rate * checkpoints
-    while wait > 0.0:
-        middle = 0.5 * (served + refused)
-        if not served < middle < refused:
-            break
-        if wait_and_slope(middle, checkpoints, service_rate)[0] <= wait:
-            served = middle
-        else:
-            refused = middle
-    return served
-
-
 def _checked(checkpoints: int, service_rate: float) -> tuple[int, float]:
     count = whole_number(checkpoints, "checkpoints")
     check_size(count, MAX_CHECKPOINTS, "checkpoints")
@@ -85,80 +69,30 @@ def queue_length(inflow: float, checkpoints: int, service_rate: float) -> float:
     return mean_wait(inflow, checkpoints, service_rate) * inflow / MINUTES_PER_HOUR
 
 
-@lru_cache(maxsize=100_000)
 def greatest_inflow(checkpoints: int, service_rate: float, max_wait: float) -> float:
     """Λ(c, τ): the largest inflow that the checkpoints serve within `max_wait`."""
-    return inflow_at_wait(*_checked(checkpoints, service_rate), number(max_wait, "max_wait"))
+    (count, rate), limit = _checked(checkpoints, service_rate), number(max_wait, "max_wait")
+    service = MINUTES_PER_HOUR * rate * count if limit else 0.0
+    return greatest(lambda inflow: wait_and_slope(inflow, count, rate)[0] <= limit, 0.0, service)
 
 
 def least_checkpoints(inflow: float, service_rate: float, max_wait: float) -> int:
     """The fewest checkpoints that serve `inflow` within `max_wait`; none for no inflow."""
-    inflow = number(inflow, "inflow")
-    service_rate = number(service_rate, "service_rate", positive=True)
-    max_wait = number(max_wait, "max_wait", positive=True)
-    return least_count(
-        inflow, service_rate, lambda n: wait_and_slope(inflow, n, service_rate)[0] <= max_wait
-    )
-
-
-class Queue(NamedTuple):
-    """One entry link's queue in the steady state.
-
-    `service_cv` is the standard deviation of a service time over its mean. Other than 1, it scales
-    every wait by (1 + cv²) / 2, which is Allen and Cunneen's approximation.
-    """
-
-    inflow: float
-    checkpoints: int
-    service_rate: float
-    service_cv: float = 1.0
-
-    @property
-    def wait(self) -> float:
-        """The mean wait, in minutes."""
-        exponential = wait_and_slope(self.inflow, self.checkpoints, self.service_rate)[0]
-        return wait_factor(self.service_cv) * exponential
-
-    @property
-    def load(self) -> float:
-        """The share of the time for which a checkpoint is busy."""
-        service = MINUTES_PER_HOUR * self.service_rate * self.checkpoints
-        return self.inflow / service if service else math.inf if self.inflow else 0.0
-
-    @property
-    def length(self) -> float:
-        """The mean number of vehicles that wait."""
-        return self.wait * self.inflow / MINUTES_PER_HOUR
-
-    def share_over(self, minutes: float) -> float:
-        """The share of drivers who wait longer than `minutes`."""
-        if not 0 < self.load < 1:
-            return float(self.load > 0)
-        return self.wait * self._decay * math.exp(-self._decay * minutes)
-
-    def quantile(self, share: float) -> float:
-        """The wait that this `share` of drivers does not exceed."""
-        if self.load >= 1:
-            return math.inf
-        waiting = self.share_over(0.0)
-        return math.log(waiting / (1 - share)) / self._decay if waiting > 1 - share else 0.0
-
-    @property
-    def _decay(self) -> float:
-        """Those who have to wait do so for an exponential time of this rate."""
-        spare = self.checkpoints * self.service_rate - self.inflow / MINUTES_PER_HOUR
-        return spare / wait_factor(self.service_cv)
+    inflow, rate = number(inflow, "inflow"), number(service_rate, "service_rate", positive=True)
+    limit = number(max_wait, "max_wait", positive=True)
+    overloaded = int(inflow / (MINUTES_PER_HOUR * rate))
+    if not inflow:
+        return 0
+    return least_count(overloaded, lambda n: wait_and_slope(inflow, n, rate)[0] <= limit)
 
 
 def wait_factor(service_cv: float) -> float:
     return (1 + service_cv * service_cv) / 2
 
 
-def least_count(inflow: float, service_rate: float, suffice: Callable[[int], bool]) -> int:
-    """The fewest checkpoints with a steady state that `suffice`, given that any more would too."""
-    if inflow == 0:
-        return 0
-    too_few, stride = int(inflow / (MINUTES_PER_HOUR * service_rate)), 1
+def least_count(too_few: int, suffice: Callable[[int], bool]) -> int:
+    """The fewest checkpoints above `too_few` that `suffice`, given that any more would too."""
+    stride = 1
     # No entry link may have more than the limit, and the recurrence would take long.
     while too_few <= MAX_CHECKPOINTS and not suffice(too_few + stride):
         too_few, stride = too_few + stride, 2 * stride

@@ -72,7 +72,9 @@ def _total_wait(m: Model, entries: Mapping[Id, EntryLink], inflows: Mapping[Id, 
     m.chord = pyo.ConstraintList()
     for i, entry in entries.items():
         for k in range(max(m.least_feasible[i], entry.min_checkpoints), entry.max_checkpoints + 1):
-            here, after = (fmean(entry.queue(x, n).length for x in inflows[i]) for n in (k, k + 1))
+            here, after = (
+                fmean(entry.queue(x, n).total_wait for x in inflows[i]) for n in (k, k + 1)
+            )
             if here - after < NO_GAIN:
                 break
             m.chord.add(m.queue[i] >= here - (here - after) * (m.checkpoints[i] - k))

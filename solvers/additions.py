@@ -16,7 +16,8 @@ from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import identify_variables
 
 from cordon.models.core import Model, objective_of, switch_off
-from cordon.models.curves import enclose, priced_growth
+from cordon.models.costs import delays
+from cordon.models.curves import enclose, split_roads
 from cordon.models.data.problem import Problem
 from cordon.models.kkt import kkt_model
 from cordon.models.single_level import single_level_model
@@ -121,14 +122,14 @@ class Customised(Evaluator):
         if model.name == "staffing":
             return
         yield from ((model.exactly[i, k], float(counts[i] == k)) for i, k in model.CHOICES)
-        roads, links = self.problem.network, self.problem.entry_positions
-        growths, sites = priced_growth(roads, links), iter(model.SITES)
+        priced, links = split_roads(self.problem)[1], self.problem.entry_positions
+        sites = iter(model.SITES)
         for state in states:
-            for entry, count, k, growth in zip(self.cordon, design, links, growths, strict=True):
+            delay = delays(priced, state.flow).value
+            for entry, count, k in zip(self.cordon, design, links, strict=True):
                 site, queue = next(sites), entry.queue(state.flow[k], count)
-                delay = growth and growth * (queue.inflow / roads.capacity[k]) ** roads.beta[k]
-                values = {"inflow": queue.inflow, "wait": queue.wait, "queue": queue.length}
-                for name, value in (values | {"price": queue.wait + delay}).items():
+                values = {"inflow": queue.inflow, "wait": queue.wait, "queue": queue.total_wait}
+                for name, value in (values | {"price": queue.wait + delay[k]}).items():
                     if (variable := model.component(name)) is not None:
                         yield variable[site], float(value)
         for drivers, state in zip(getattr(model, "drivers", {}).values(), states, strict=False):

@@ -10,8 +10,8 @@ from cases import fault, paper
 
 import cordon
 from cordon.models import curves
+from cordon.models.costs import with_queues
 from cordon.models.queueing import greatest_inflow
-from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.judging import record
 from cordon.solvers.judging.certainty import certainty
 

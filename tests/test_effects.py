@@ -11,8 +11,6 @@ from cases import paper
 from scipy.linalg import expm
 
 import cordon
-from cordon.models.queueing import Queue
-from cordon.questions.queues import settling_time
 from cordon.solvers.equilibrium.precise import PreciseSolver
 
 BEST = (9, 1, 4, 4)
@@ -124,9 +122,10 @@ def test_an_infeasible_problem_gets_counts_that_would_do():
 @pytest.mark.parametrize(("count", "load"), [(1, 0.7), (4, 0.9), (9, 0.85)])
 def test_in_its_settling_time_an_empty_queue_gets_near_its_mean(count, load):
     """Against the exact transient of the birth-and-death process."""
-    queue, states = Queue(120 * count * load, count, 2.0), np.arange(200)
+    queue, states = cordon.EntryLink(1).queue(120 * count * load, count), np.arange(200)
     rates = np.diag([queue.inflow / 60] * 199, 1) + np.diag(2.0 * np.minimum(states[1:], count), -1)
-    chances = expm((rates - np.diag(rates.sum(axis=1))) * settling_time(queue))[0]
+    minutes = queue.model.details(queue)["settling_time"]
+    chances = expm((rates - np.diag(rates.sum(axis=1))) * minutes)[0]
     assert 0.85 < chances @ np.maximum(states - count, 0) / queue.length < 0.99
 
 

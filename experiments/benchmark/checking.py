@@ -20,6 +20,7 @@ def checked_gap(
         raise InputError("The benchmark needs its extra: pip install '.[benchmark]'") from None
     network, demand = problem.network, problem.demand
     trips = demand.trips if trips is None else trips
+    # BPR, written out again so that this shares nothing with the solver.
     load = flow / np.where(network.capacity > 0, network.capacity, 1.0)
     time = network.fixed_time + network.free_flow_time * (1 + network.alpha * load**network.beta)
     for entry, count in zip(problem.cordon or (), design, strict=False):

@@ -15,9 +15,9 @@ from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.timing import Load, best_time, rounded
 from cordon.experiments.cities import grid_city
 from cordon.heuristics.local_search import local_search
+from cordon.models.costs import with_queues
 from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import Equilibrium
-from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.compiled import clock

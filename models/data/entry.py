@@ -4,19 +4,23 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from pkgutil import resolve_name
 from typing import Any
 
 from cordon.models.data.network import plain_ids
-from cordon.models.queueing import MINUTES_PER_HOUR, Queue, least_count
-from cordon.models.standards import (
+from cordon.models.queueing import MINUTES_PER_HOUR, least_count
+from cordon.models.queues import QUEUE_MODELS
+from cordon.models.queues.base import MOST_LOAD, Queue, QueueModel
+from cordon.models.queues.standards import (
     WAIT_TOLERANCE,
     ServiceLevel,
     Standard,
     inflow_within,
     usual_standards,
 )
-from cordon.support.errors import InputError
+from cordon.support.errors import InputError, look_up
 from cordon.support.limits import MAX_CHECKPOINTS, check_size
+from cordon.support.tabulation import Tables
 from cordon.support.values import Id, assign_fields, number, whole_number
 
 ALWAYS_SHOWN = 6  # fields; saved runs are found by a hash of the repr, so later ones show if set
@@ -43,6 +47,7 @@ class EntryLink:
     service_level: ServiceLevel | None = None
     service_cv: float = 1.0
     standards: Sequence[Standard] = ()
+    queue_model: str | QueueModel = "steady"
 
     def __post_init__(self) -> None:
         of = f"of entry link {self.link}"
@@ -66,6 +71,7 @@ class EntryLink:
                 f"min_checkpoints {of} is {self.min_checkpoints}, above its max_checkpoints of "
                 f"{self.max_checkpoints}. To close a link, set both to 0."
             )
+        _ = self.model
         if not self.all_standards:
             raise InputError(
                 f"max_wait {of} is off, and nothing else bounds its wait. Set max_load, max_queue "
@@ -86,25 +92,37 @@ class EntryLink:
         limits = (self.max_wait, self.max_load, self.max_queue, self.service_level)
         return (*usual_standards(*limits), *self.standards)
 
+    @cached_property
+    def model(self) -> QueueModel:
+        if isinstance(self.queue_model, QueueModel):
+            return self.queue_model
+        named: QueueModel = resolve_name(look_up(QUEUE_MODELS, self.queue_model, "queue_model"))()
+        return named
+
     def queue(self, inflow: float, checkpoints: int) -> Queue:
-        return Queue(float(inflow), int(checkpoints), self.service_rate, self.service_cv)
+        service = (self.service_rate, self.service_cv)
+        return Queue(float(inflow), int(checkpoints), *service, self.model)
 
     def failed(self, inflow: float, checkpoints: int) -> list[Standard]:
-        """The standards that this state does not meet."""
-        queue = self.queue(inflow, checkpoints)
-        return [each for each in self.all_standards if not each.measure(queue) <= each.accepted]
+        """The standards that this state does not meet. With no traffic, nobody waits."""
+        queue, standards = self.queue(inflow, checkpoints), self.all_standards if inflow else ()
+        return [each for each in standards if not each.measure(queue) <= each.accepted]
 
     def greatest_inflow(self, checkpoints: int, margins: int = 0) -> float:
         """Λ(c): the most that meets every standard, each loosened by so many of its `margins`."""
         if (checkpoints, margins) not in self._greatest:
             inflow = min(self._inflows(checkpoints, margins))
-            if not margins and self.queue(inflow, checkpoints).wait > self._endless:
-                raise InputError(
-                    f"The standards of entry link {self.link} do not bound its wait with "
-                    f"{checkpoints} checkpoints. Set max_wait too."
-                )
+            if not margins:
+                self._check_bounded(self.queue(inflow, checkpoints))
             self._greatest[checkpoints, margins] = inflow
         return self._greatest[checkpoints, margins]
+
+    def wait_table(self, checkpoints: int, inflow: float) -> Tables | None:
+        """Up to `inflow`, and at least as far as the margins of a verdict reach."""
+        if not self.model.is_tabulated:
+            return None
+        least = max(self.greatest_inflow(checkpoints, margins=1), 1e-6 * self.service(checkpoints))
+        return self.queue(max(inflow, least), checkpoints).table
 
     def binding(self, checkpoints: int) -> Standard:
         """The standard that allows the least inflow."""
@@ -126,7 +144,8 @@ class EntryLink:
     def least_checkpoints(self, inflow: float) -> int:
         """The fewest that serve `inflow` to every standard; none for no inflow."""
         inflow = number(inflow, "inflow")
-        return least_count(inflow, self.service_rate, lambda count: not self.failed(inflow, count))
+        too_few = 0 if self.model.may_overload else int(inflow / self.service(1))
+        return least_count(too_few, lambda count: not self.failed(inflow, count)) if inflow else 0
 
     def service(self, checkpoints: int) -> float:
         """What the checkpoints serve when they are never idle, in veh/h."""
@@ -147,9 +166,14 @@ class EntryLink:
             for each in self.all_standards
         ]
 
-    @property
-    def _endless(self) -> float:
-        return ENDLESS_WAIT if self.max_wait is None else math.inf
+    def _check_bounded(self, top: Queue) -> None:
+        endless = self.max_wait is None and top.wait > ENDLESS_WAIT
+        if endless or top.load > MOST_LOAD / 2:
+            measure = "wait" if endless else "load"
+            raise InputError(
+                f"The standards of entry link {self.link} do not bound its {measure} with "
+                f"{top.checkpoints} checkpoints. Set max_{measure} too."
+            )
 
     @cached_property
     def _greatest(self) -> dict[tuple[int, int], float]:

@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cordon.models.delays.base import Delay, Shapes
+from cordon.models.delays.bpr import Bpr
 from cordon.support.errors import InputError, InputWarning, suggestion
 from cordon.support.limits import MAX_LINKS, MAX_NODES, check_size
 from cordon.support.values import Floats, Id, assign_fields, column, number
@@ -27,7 +29,7 @@ WGS84 = "EPSG:4326"  # with x as the longitude
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Network:
-    """Directed links whose time in minutes follows the BPR function (18):
+    """Directed links whose time in minutes follows the BPR function (18), or another `delay`:
 
         fixed_time + free_flow_time * (1 + alpha * (flow / capacity) ** beta)
 
@@ -51,6 +53,7 @@ class Network:
     crs: str | None
     names: Mapping[Id, str]
     lengths: Mapping[Id, float]
+    delay: Delay
 
     def __init__(
         self,
@@ -67,10 +70,12 @@ class Network:
         crs: object = None,
         names: Mapping[Id, str] | None = None,
         lengths: Mapping[Id, float] | None = None,
+        delay: Delay | None = None,
     ) -> None:
         tails, heads = plain_ids(tails), plain_ids(heads)
         ids = tuple(range(1, len(tails) + 1)) if link_ids is None else plain_ids(link_ids)
         assign_fields(self, tails=tails, heads=heads, link_ids=ids, centroids=frozenset(centroids))
+        assign_fields(self, delay=delay or Bpr())
         self._check_topology()
         given = (free_flow_time, capacity, alpha, beta, fixed_time)
         for name, values in zip(LINK_COLUMNS, given, strict=True):
@@ -116,6 +121,11 @@ class Network:
         return tuple(dict.fromkeys(self.tails + self.heads))
 
     @cached_property
+    def shapes(self) -> Shapes:
+        """Each link's time as a function of its flow. Nobody may write to the arrays."""
+        return self.delay.shapes(self)
+
+    @cached_property
     def _link_positions(self) -> dict[Id, int]:
         return {link: position for position, link in enumerate(self.link_ids)}
 
@@ -158,7 +168,7 @@ class Network:
         columns = (getattr(self, name) for name in LINK_COLUMNS)
         rest = (self.link_ids, self.centroids, dict(self.coordinates), self.crs)
         labels = (dict(self.names), dict(self.lengths))
-        return Network, (self.tails, self.heads, *columns, *rest, *labels)
+        return Network, (self.tails, self.heads, *columns, *rest, *labels, self.delay)
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.nodes):,} nodes and {len(self.link_ids):,} links>"

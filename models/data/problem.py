@@ -16,6 +16,7 @@ from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.models.data.objective import Objective
+from cordon.models.delays.bpr import Bpr
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Floats, Ints, assign_fields
 
@@ -163,8 +164,8 @@ class Problem:
         # Saved runs are found by this hash, so what is at its default adds nothing to it.
         for name in self.periods:
             digest.update(repr((name, self.in_period(name).fingerprint)).encode())
-        if self.objective != Objective():
-            digest.update(repr(self.objective).encode())
+        for value, usual in ((self.objective, Objective()), (network.delay, Bpr())):
+            digest.update(b"" if value == usual else repr(value).encode())
         return digest.hexdigest()
 
 

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
+from cordon.models.costs import LinkCosts, road_costs, road_integrals
 from cordon.models.data.problem import Problem
-from cordon.solvers.equilibrium.costs import LinkCosts, road_costs, road_integrals
 from cordon.solvers.equilibrium.indexed import indexed
 from cordon.solvers.equilibrium.logit import choice_excess, choice_objective
 from cordon.solvers.equilibrium.trees import all_or_nothing
@@ -44,11 +44,12 @@ class Equilibrium:
     converged: bool
     iterations: int
     period: int = 0
+    table_error: float = 0.0
 
     @property
     def safe_excess(self) -> float:
-        """The excess, with an allowance for the rounding in its own sums."""
-        return self.excess + ROUNDING * self.total_time
+        """The excess, with allowances for the rounding in its own sums and for any tables."""
+        return self.excess + ROUNDING * self.total_time + self.table_error
 
 
 class EquilibriumSolver(ABC):

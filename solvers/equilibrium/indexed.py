@@ -3,9 +3,9 @@
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
+from cordon.models.costs import road_costs
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import Network
-from cordon.solvers.equilibrium.costs import road_costs
 from cordon.solvers.equilibrium.graph import index_problem
 from cordon.solvers.equilibrium.trees import all_or_nothing
 from cordon.support.values import Floats

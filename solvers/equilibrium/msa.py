@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cordon.models.costs import LinkCosts, table_error, update_costs
 from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import DEFAULT_GAP, Equilibrium, EquilibriumSolver, total_time
-from cordon.solvers.equilibrium.costs import LinkCosts, line_search, update_costs
 from cordon.solvers.equilibrium.graph import Graph, Pairs
+from cordon.solvers.equilibrium.line_search import line_search
 from cordon.solvers.equilibrium.logit import chosen_trips
 from cordon.solvers.equilibrium.trees import all_or_nothing
 from cordon.support.compiled import compiled
@@ -61,7 +62,7 @@ class MsaSolver(EquilibriumSolver):
         # whether or not the flows have converged, so the true gap is measured too.
         route_excess = max(total_time(flow, time) - float(np.sum(trips * least_time)), 0.0)
         measures = self.measure(flow, time, trips, least_time, route_excess)
-        ending = (settled and assigned, n, self.period)
+        ending = (settled and assigned, n, self.period, table_error(costs, flow, measures[0]))
         return Equilibrium(flow, time, trips, least_time, *measures, *ending)
 
     def _frank_wolfe(self, costs: LinkCosts, trips: Floats) -> tuple[Floats, Floats, bool]:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from cordon.solvers.equilibrium.costs import LinkCosts, line_search, update_costs
+from cordon.models.costs import LinkCosts, update_costs
 from cordon.solvers.equilibrium.graph import INDEX
+from cordon.solvers.equilibrium.line_search import line_search
 from cordon.solvers.equilibrium.quadratic import minimise_model
 from cordon.solvers.equilibrium.routes import Routes
 from cordon.solvers.equilibrium.swaps import Swaps, apply_shifts, find_swaps, gather, spread

@@ -8,11 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from cordon.models.costs import LinkCosts, table_error, update_costs
 from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium import search
 from cordon.solvers.equilibrium.base import DEFAULT_GAP, Equilibrium, EquilibriumSolver, total_time
 from cordon.solvers.equilibrium.choice import log_change, marginal_costs
-from cordon.solvers.equilibrium.costs import LinkCosts, update_costs
 from cordon.solvers.equilibrium.graph import INDEX
 from cordon.solvers.equilibrium.logit import chosen_trips, first_trips, share_out
 from cordon.solvers.equilibrium.newton import balance_routes
@@ -94,9 +94,8 @@ class PreciseSolver(EquilibriumSolver):
             converged = reached <= gap or excess < enough
             if converged or stalled >= patience or not math.isfinite(reached):
                 flow, time, trips, least = (array.copy() for array in state)
-                return Equilibrium(
-                    flow, time, trips, least, total, excess, reached, converged, rounds, self.period
-                )
+                ending = (converged, rounds, self.period, table_error(costs, flow, total))
+                return Equilibrium(flow, time, trips, least, total, excess, reached, *ending)
             self.on_round(reached)
             scale = self.gap_scale(total)
             gain = max(float(self._search.unexplored.sum()), 0.01 * reached * scale)

@@ -67,7 +67,7 @@ def _ample(entry: EntryLink, all_trips: float) -> int:
     def suffice(count: int) -> bool:
         return entry.queue(all_trips, count).wait <= NO_WAIT and not entry.failed(all_trips, count)
 
-    if not suffice(entry.max_checkpoints):
+    if not (entry.model.falls_with_count and suffice(entry.max_checkpoints)):
         return entry.max_checkpoints
     # A user's standard may fail at more checkpoints. Bisection still ends on a count that it tried.
     return entry.counts[bisect_left(entry.counts, True, key=suffice)]

@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
+from cordon.models.costs import LinkCosts, delays, with_tolls
 from cordon.solvers.equilibrium.base import ROUNDING, NoRouteError
-from cordon.solvers.equilibrium.costs import LinkCosts, with_tolls
 from cordon.solvers.judging.evaluator import Evaluator
-from cordon.support.values import Floats
+from cordon.support.values import Floats, Ints
 
 GAP = 1e-6  # the excess is allowed for, so this only has to be small
 
@@ -32,20 +32,18 @@ def reach(evaluator: Evaluator, longest_waits: Floats, period: int) -> Floats:
     lowest, highest = solver.objective(free), solver.objective(detour)
     room = highest + float(longest_waits @ detour.flow[links]) - lowest + free.safe_excess
     room += 100 * ROUNDING * (abs(lowest) + abs(highest))
-    return np.array([_cut_off(solver.roads, k, free.flow[k], room, all_trips) for k in links])
+    room += free.table_error + detour.table_error
+    return _cut_off(solver.roads, links, free.flow[links], room, all_trips)
 
 
-def _cut_off(roads: LinkCosts, link: int, start: float, room: float, most: float) -> float:
-    """The inflow at which ∫ t, less its tangent at the inflow `start`, has grown past `room`."""
-    growth, capacity, power = roads.growth[link], roads.capacity[link], roads.power[link]
-
-    def above_tangent(inflow: float) -> float:
-        end, begin = (growth * (flow / capacity) ** power for flow in (inflow, start))
-        return float((end * inflow - begin * start) / (power + 1) - begin * (inflow - start))
-
-    within, beyond = min(start, most), most
-    with np.errstate(over="ignore", invalid="ignore"):
-        while beyond - within > 1e-6 * beyond:
-            middle = (within + beyond) / 2
-            within, beyond = (within, middle) if above_tangent(middle) > room else (middle, beyond)
+def _cut_off(roads: LinkCosts, links: Ints, start: Floats, room: float, most: float) -> Floats:
+    """The inflows at which ∫ t, less its tangent at the inflow `start`, has grown past `room`."""
+    begin = delays(roads, start, links)
+    within, beyond = np.minimum(start, most), np.full(len(links), most)
+    while (unsettled := beyond - within > 1e-6 * beyond).any():
+        middle = (within + beyond) / 2
+        tangent = begin.integral + begin.value * (middle - start)
+        is_beyond = delays(roads, middle, links).integral - tangent > room
+        within = np.where(unsettled & ~is_beyond, middle, within)
+        beyond = np.where(unsettled & is_beyond, middle, beyond)
     return beyond

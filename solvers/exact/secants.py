@@ -12,10 +12,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from cordon.models.costs import with_tolls
 from cordon.models.cuts import crossing_cut
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.base import ROUNDING
-from cordon.solvers.equilibrium.costs import with_tolls
 from cordon.solvers.exact.separation import Separator
 from cordon.support.values import Floats, Ints
 
@@ -77,7 +77,7 @@ class Secants:
             state = separator.solve(costs, "corners", self._period)
             assert state is not None  # no link is closed
             objective, inflow = solver.objective(state), state.flow[separator.links]
-            rounding = 10 * ROUNDING * (abs(objective) + state.total_time)
+            rounding = 10 * ROUNDING * (abs(objective) + state.total_time) + state.table_error
             lowest = objective + float(tolls @ inflow) - state.excess - rounding
             found = (lowest if state.converged else -np.inf, objective + rounding, inflow)
             self._known[tolls.tobytes()] = found

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from cordon.models.curves import priced_growth
+from cordon.models.costs import LinkCosts, delays, with_delays, with_tolls
+from cordon.models.curves import split_roads
 from cordon.models.cuts import Cut, crossing_cut, dual_cut, opening_cut, primal_cut
+from cordon.models.delays.base import POWER_LAW
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.base import ROUNDING, Equilibrium, NoRouteError
-from cordon.solvers.equilibrium.costs import LinkCosts, road_integrals, with_tolls
 from cordon.solvers.equilibrium.logit import choice_objective
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.judging.crossing import least_crossings
@@ -32,9 +33,7 @@ class Separator:
     def __init__(self, evaluator: Evaluator, cuts: list[Cut] | None = None) -> None:
         self.evaluator, self.solver = evaluator, evaluator.precise
         self.links = evaluator.problem.entry_positions
-        growth = self.solver.roads.growth.copy()
-        growth[self.links] -= priced_growth(evaluator.problem.network, self.links)
-        self.roads = self.solver.roads._replace(growth=growth)  # without what the prices hold
+        self.roads = split_roads(evaluator.problem)[0]  # without what the prices hold
         self.limits = np.array([entry.usual_wait for entry in evaluator.cordon])
         self.rates = np.array([entry.service_rate for entry in evaluator.cordon])
         self.cuts = [] if cuts is None else cuts
@@ -49,14 +48,15 @@ class Separator:
     def learn(self, state: Equilibrium) -> None:
         flow, links, roads, period = state.flow, self.links, self.roads, state.period
         choice = choice_objective(self.evaluator.periods[period].precise.pairs, state.trips)
-        integrals = float(road_integrals(roads, flow).sum())
+        delay = delays(roads, flow)
+        integrals = float((flow * roads.constant + delay.integral).sum())
         if period not in self.references:
             self.references[period] = integrals + choice
-        delay = roads.growth[links] * (flow[links] / roads.capacity[links]) ** roads.power[links]
-        price = np.maximum(state.time[links] - roads.constant[links] - delay, 0.0)
+        price = np.maximum(state.time[links] - roads.constant[links] - delay.value[links], 0.0)
         # At the price of the longest trip, a closed link would still be on no shortest route.
         price[np.isinf(price)] = state.least_time.max()
-        rounding = 10 * ROUNDING * (integrals + abs(choice) + state.total_time) / MINUTES_PER_HOUR
+        rounding = 10 * ROUNDING * (integrals + abs(choice) + state.total_time) + state.table_error
+        rounding /= MINUTES_PER_HOUR
         objective = (integrals + choice - self.references[period]) / MINUTES_PER_HOUR
         inflow, excess = flow[links] / MINUTES_PER_HOUR, state.excess / MINUTES_PER_HOUR + rounding
         if price.max() < HIGHEST_PRICE and abs(objective) < 1e12:
@@ -105,15 +105,14 @@ class Separator:
         """
         costs = with_tolls(self.roads, self.links[closed], math.inf)
         free = self.roads.growth[self.links] == 0
-        walls = {
-            "growth": np.clip(price, 0.5 * self.limits, HIGHEST_PRICE / 100),
-            "capacity": MINUTES_PER_HOUR * np.maximum(inflow, 0.2 * self.rates),
-            "power": np.full(len(free), WALL_POWER),
-        }
-        for name, values in walls.items():
-            column = getattr(costs, name).copy()
-            column[self.links[free]] = values[free]
-            costs = costs._replace(**{name: column})
+        costs = with_delays(
+            costs,
+            self.links[free],
+            growth=np.clip(price, 0.5 * self.limits, HIGHEST_PRICE / 100)[free],
+            capacity=MINUTES_PER_HOUR * np.maximum(inflow, 0.2 * self.rates)[free],
+            power=WALL_POWER,
+            table=POWER_LAW,
+        )
         self.solve(costs, kind, period, error)
 
     def solve(

@@ -13,9 +13,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from cordon.models.costs import LinkCosts, queue_prices, with_tolls
 from cordon.models.data.cordon import Cordon
 from cordon.solvers.equilibrium.base import Equilibrium
-from cordon.solvers.equilibrium.costs import LinkCosts, queue_prices, with_tolls
 from cordon.support.values import Bools, Design, Floats
 
 # "close": the verdict is proved for limits that differ from the true ones by their margins.

@@ -28,6 +28,8 @@ def crossing_bound(cordon: Cordon, must_cross: float) -> float:
     """A first bound on the cost: the least counts, and the cheapest service for the rest."""
     rates = [entry.service(1) for entry in cordon]
     least = [entry.min_checkpoints for entry in cordon]
+    if any(entry.model.may_overload for entry in cordon):
+        return cordon.cost(least)
     unserved = must_cross - float(np.dot(rates, least))
     cheapest = min(step / rate for step, rate in zip(cordon.cost_steps, rates, strict=True))
     extra = math.ceil(max(unserved, 0.0) * cheapest * (1 - 1e-9) - 1e-6)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cordon.models.costs import LinkCosts, with_queues, with_tolls
 from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import (
     DEFAULT_GAP,
@@ -15,7 +16,6 @@ from cordon.solvers.equilibrium.base import (
     EquilibriumSolver,
     NoRouteError,
 )
-from cordon.solvers.equilibrium.costs import LinkCosts, with_queues, with_tolls
 from cordon.solvers.equilibrium.msa import MsaSettings, MsaSolver
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.judging.certainty import Certainty, certainty, why_unproved

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cordon.solvers.equilibrium.costs import LinkCosts, with_queues
+from cordon.models.costs import as_if_grown, with_queues
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.values import Design, Floats, Id
 
@@ -48,7 +48,7 @@ def headroom(evaluator: Evaluator, design: Design) -> Headroom | None:
     costs = with_queues(evaluator.precise.roads, problem, design)
 
     def trial(factor: float) -> _Trial:
-        scaled = _as_if_grown(costs, factor)
+        scaled = as_if_grown(costs, factor)
         states = [evaluator.equilibrium(scaled, GAP, each.precise) for each in evaluator.periods]
         if not all(state.converged for state in states):
             raise _Unconverged
@@ -64,19 +64,6 @@ def headroom(evaluator: Evaluator, design: Design) -> Headroom | None:
     period, queue = np.unravel_index(failing.use.argmax(), failing.use.shape)
     link = problem.network.link_ids[costs.queue_link[queue]]
     return Headroom(holding, link, [*problem.periods, None][period])
-
-
-def _as_if_grown(costs: LinkCosts, factor: float) -> LinkCosts:
-    """Costs under which today's flows, times `factor`, are the equilibrium of the grown demand.
-
-    More demand is the same as less capacity, so one solver serves, and keeps its routes.
-    """
-    return costs._replace(
-        capacity=costs.capacity / factor,
-        service_rate=costs.service_rate / factor,
-        knee=costs.knee / factor,
-        wait_factor=costs.wait_factor / factor,
-    )
 
 
 def _first_failure(trial: Callable[[float], _Trial]) -> tuple[float, _Trial | None]:

@@ -6,10 +6,10 @@ from statistics import fmean
 
 import numpy as np
 
+from cordon.models.costs import LinkCosts, queue_waits, road_costs, with_queues
 from cordon.models.data.problem import Problem
 from cordon.models.queueing import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.base import Equilibrium
-from cordon.solvers.equilibrium.costs import LinkCosts, queue_prices, road_costs, with_queues
 from cordon.solvers.judging.certainty import out_of_reach
 from cordon.solvers.judging.verdict import Verdict
 
@@ -42,6 +42,6 @@ def total_wait_range(costs: LinkCosts, state: Equilibrium) -> tuple[float, float
             if (found := sure | (other == end)).all():
                 break
             distance = np.where(found, distance, 2 * distance)
-        waits = queue_prices(costs._replace(growth=np.zeros_like(costs.growth)), other, knee)
+        waits = queue_waits(costs, other, knee)[0]
         ends.append(float((other * waits).sum()) / MINUTES_PER_HOUR)
     return ends[0], ends[1]

@@ -6,10 +6,10 @@ from itertools import zip_longest
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from cordon.models.costs import road_costs, road_times
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import Queue
-from cordon.solvers.equilibrium.costs import road_costs, road_times
+from cordon.models.queues.base import Queue
 from cordon.support.values import Design, Floats, Id, number
 
 
@@ -81,10 +81,10 @@ class Traffic:
 
     @property
     def total_wait(self) -> float | None:
-        """Σ inflow × wait in veh·h an hour, which is also the mean number of vehicles waiting."""
+        """Σ inflow × wait in veh·h an hour."""
         if self.flow is None:
             return None
-        return fmean(sum(queue.length for queue in each.queues) for each in self._each_period)
+        return fmean(sum(queue.total_wait for queue in each.queues) for each in self._each_period)
 
     @property
     def total_travel_time(self) -> float | None:

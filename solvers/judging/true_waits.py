@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cordon.models.costs import with_queues
 from cordon.solvers.equilibrium.base import Equilibrium, EquilibriumSolver, NoRouteError
-from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.judging.certainty import why_unproved
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator
@@ -67,6 +67,8 @@ def _complaints(evaluator: Evaluator, design: Design, state: Equilibrium) -> lis
 def _overflow(solver: EquilibriumSolver, design: Design, weights: Floats) -> str:
     """Why no steady state exists, if the weighted entry links show it."""
     cordon, staffed = solver.problem.required_cordon, np.array(design) > 0
+    if any(entry.model.may_overload for entry in cordon):
+        return ""
     service = np.array([entry.service(count) for entry, count in zip(cordon, design, strict=True)])
     must_cross = least_crossings(solver, np.where(staffed, weights, np.inf))
     if must_cross == 0 or must_cross < weights @ service:

@@ -19,7 +19,7 @@ from cordon.models.data.demand import Demand
 from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
-from cordon.models.standards import Standard
+from cordon.models.queues.standards import Standard
 from cordon.questions.assign import Assignment
 from cordon.questions.evaluate import Evaluation
 from cordon.questions.result import Result

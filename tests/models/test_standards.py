@@ -10,7 +10,6 @@ from cases import paper
 
 import cordon
 from cordon import EntryLink, Standard
-from cordon.models.queueing import Queue
 
 
 def exact_chance_of_waiting(count, offered):
@@ -22,7 +21,7 @@ def exact_chance_of_waiting(count, offered):
 def test_the_measures_equal_their_formulas_in_exact_arithmetic(count, inflow, cv):
     arrivals, factor = Fraction(inflow, 60), Fraction(1 + cv**2, 2)
     chance, spare = exact_chance_of_waiting(count, arrivals / 2), 2 * count - arrivals
-    queue, wait = Queue(inflow, count, 2.0, cv), factor * chance / spare
+    queue, wait = cordon.EntryLink(1, service_cv=cv).queue(inflow, count), factor * chance / spare
     assert (queue.wait, queue.length) == pytest.approx((wait, arrivals * wait), rel=1e-12)
     assert queue.share_over(3) == pytest.approx(chance * math.exp(-3 * spare / factor), rel=1e-12)
     assert queue.share_over(queue.quantile(0.95)) == pytest.approx(0.05)
@@ -46,7 +45,7 @@ def simulated_wait(count, load, cv, vehicles=400_000):
     [(1, 0.7, 0, 0), (4, 0.7, 1, 0), (2, 0.8, 0, -0.016), (4, 0.8, 0.5, -0.02), (9, 0.5, 0, -0.22)],
 )
 def test_the_error_of_the_approximation_against_a_simulation(count, load, cv, error):
-    approximate = Queue(60 * count * load, count, 1.0, cv).wait
+    approximate = cordon.EntryLink(1, 1.0, service_cv=cv).queue(60 * count * load, count).wait
     assert approximate / simulated_wait(count, load, cv) - 1 == pytest.approx(error, abs=0.035)
 
 

@@ -18,9 +18,9 @@ from families import family_problem, with_options
 
 import cordon
 from cordon.heuristics.annealing import annealing_steps
-from cordon.models.curves import COUNT, INFLOW, PRICE, priced_growth
+from cordon.models.costs import delays, with_queues
+from cordon.models.curves import COUNT, INFLOW, PRICE, split_roads
 from cordon.models.cuts import LARGEST, SHAPES
-from cordon.solvers.equilibrium.costs import with_queues
 from cordon.solvers.exact import branch_and_cut, levels, ranges, tree
 from cordon.solvers.exact.outer_approximation import outer_approximation, whole_curves
 from cordon.solvers.exact.separation import Separator
@@ -56,13 +56,11 @@ def assert_same(truth, evaluator, ties):
 def assert_no_cut_removes(design, cuts, separator):
     """The totals are those of the design's own equilibria."""
     problem = separator.evaluator.problem
-    links, network = problem.entry_positions, problem.network
+    links = problem.entry_positions
     for period, (solver, _) in enumerate(separator.evaluator.periods):
         state = solver.solve(with_queues(solver.roads, problem, design), 1e-13)
         flow = state.flow[links]
-        delay = (
-            priced_growth(network, links) * (flow / network.capacity[links]) ** network.beta[links]
-        )
+        delay = delays(split_roads(problem)[1], flow, links).value
         price = delay + separator.evaluator.waits(design, flow)
         road = (solver.objective(state, separator.roads) - separator.references[period]) / 60
         totals = {COUNT: np.array(design), INFLOW: flow / 60, PRICE: price}

@@ -10,9 +10,9 @@ from cases import collection, fault, paper, random_problem
 from families import family_problem
 
 import cordon
+from cordon.models.costs import with_queues, with_tolls
 from cordon.models.queueing import mean_wait
 from cordon.solvers.equilibrium import precise
-from cordon.solvers.equilibrium.costs import with_queues, with_tolls
 from cordon.solvers.equilibrium.graph import INDEX
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.equilibrium.quadratic import minimise_model

@@ -6,7 +6,7 @@ import pytest
 from cases import TABLE_3, collection, fault, paper, random_problem
 
 import cordon
-from cordon.models.curves import enclose, priced_growth
+from cordon.models.curves import enclose
 from cordon.models.queueing import greatest_inflow, mean_wait
 
 EXACT = ["exact", "outer-approximation"]
@@ -84,10 +84,9 @@ def test_the_triangles_enclose_the_curves(seed):
         )
         inflow = top * (1 - np.append(np.geomspace(1e-5, 1, 200), 0))
         price = np.array([mean_wait(x, count, entry.service_rate) for x in inflow])
-        price += (
-            priced_growth(network, links)[i]
-            * (inflow / network.capacity[links[i]]) ** network.beta[links[i]]
-        )
+        price += (network.free_flow_time * network.alpha * (network.beta >= 1))[links[i]] * (
+            inflow / network.capacity[links[i]]
+        ) ** network.beta[links[i]]
         true = np.array([inflow / 60, price, inflow * price / 60])
         corners = np.array([curves.inflow[own], curves.price[own], curves.revenue[own]])
         # In no direction that rewards a low revenue does the curve reach further than the corners.

@@ -12,7 +12,7 @@ from typing import Any
 from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import Queue
+from cordon.models.queues.base import Queue
 from cordon.questions.evaluate import Evaluation, evaluate_design
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record

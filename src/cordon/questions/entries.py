@@ -1,12 +1,14 @@
 """The tables of entry links and links that results share."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from cordon.display.tables import Row, Table, without_blank
-from cordon.questions.queues import VEHICLE_SPACE, settling_time
+from cordon.questions.queues import VEHICLE_SPACE
 from cordon.solvers.judging.traffic import Traffic
+from cordon.support.errors import InputError
 from cordon.support.values import Floats
 
 MEASURES = (
@@ -90,8 +92,9 @@ def entry_rows(traffic: Traffic, without: Sequence[Floats] = ()) -> list[dict[st
             row["inflow_without"] = float(max(both)[1])  # in the link's worst period
     for row, queue, entry in zip(rows, traffic.queues, problem.cordon or (), strict=False):
         if queue.checkpoints:
-            row |= {"load": queue.load, "queue": queue.length, "wait_95": queue.quantile(0.95)}
+            row |= {"load": queue.load, "queue": queue.length} | queue.model.details(queue)
+            with suppress(InputError):  # the model may give only the mean
+                row["wait_95"] = queue.quantile(0.95)
             row |= {"binding": entry.binding(queue.checkpoints).name}
             row["queue_share"] = row["length"] and queue.length * VEHICLE_SPACE / row["length"]
-            row["settling_time"] = settling_time(queue) if queue.load < 1 else None
     return rows

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from cordon.heuristics.local_search import first_design
-from cordon.models.queueing import Queue, wait_factor
+from cordon.models.queues.base import Queue
 from cordon.questions.words import duration, link_in_words
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
@@ -15,18 +15,6 @@ from cordon.support.values import Id
 VEHICLE_SPACE = 7.5  # metres of one lane that a waiting vehicle takes
 PEAK = 60.0  # minutes
 MOST_NAMED = 4  # links in one warning
-
-
-def settling_time(queue: Queue) -> float:
-    """About the minutes in which a queue that starts empty gets near its mean, at a steady inflow.
-
-    This is the relaxation time of the M/M/c queue, 1 / (√(cμ) − √λ)². At a light load it is one
-    service time.
-    """
-    if queue.load >= 1:
-        return math.inf
-    rate = queue.checkpoints * (1 - math.sqrt(queue.load)) ** 2
-    return wait_factor(queue.service_cv) / (queue.service_rate * min(rate, 1.0))
 
 
 def overfull(traffic: Traffic) -> dict[Id, Queue]:
@@ -59,9 +47,10 @@ def _open_queues(traffic: Traffic) -> dict[Id, Queue]:
 def queue_warnings(traffic: Traffic, limits: Mapping[Id, float]) -> Iterator[str]:
     """`limits` are those of `fitting_limits`."""
     network, queues = traffic.problem.network, overfull(traffic)
+    lengths = network.lengths
     named = [
         f"on {link_in_words(network, link)}, {queue.length:,.1f} vehicles take "
-        f"{queue.length * VEHICLE_SPACE:,.0f} m, and the link is {network.lengths[link]:,.0f} m long"
+        f"{queue.length * VEHICLE_SPACE:,.0f} m, and the link is {lengths[link]:,.0f} m long"
         for link, queue in list(queues.items())[:MOST_NAMED]
     ]
     if rest := list(queues)[MOST_NAMED:]:
@@ -71,7 +60,10 @@ def queue_warnings(traffic: Traffic, limits: Mapping[Id, float]) -> Iterator[str
         yield f"A mean queue would not fit in one lane of its link: {'; '.join(named)}." + (
             f" A max_queue of {advice} would prevent this, and can be met." if limits else ""
         )
-    times = {link: settling_time(queue) for link, queue in _open_queues(traffic).items()}
+    times = {
+        link: queue.model.details(queue).get("settling_time", 0.0)
+        for link, queue in _open_queues(traffic).items()
+    }
     if slow := sorted((link for link in times if times[link] > PEAK), key=lambda k: -times[k]):
         named = [f"{duration(times[link])} on {link_in_words(network, link)}" for link in slow]
         yield (

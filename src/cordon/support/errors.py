@@ -1,8 +1,11 @@
 """What bad input raises, and the error of work that could not be finished."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from itertools import islice
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
 
 
 class _Printable(Exception):
@@ -26,6 +29,14 @@ def suggestion(word: object, known: Iterable[object]) -> str:
     """A sentence to append to an error about an unknown `word`; empty if nothing is near it."""
     near = get_close_matches(str(word), [str(name) for name in islice(known, 10_000)], n=1)
     return f" Did you mean {near[0]!r}?" if near else ""
+
+
+def look_up(table: Mapping[str, Value], name: Any, what: str) -> Value:
+    """The entry of a table of methods, models or the like."""
+    if not isinstance(name, str) or name not in table:
+        known = f"there are {', '.join(table)}.{suggestion(name, table)}"
+        raise InputError(f"There is no {what} {name!r}; {known}")
+    return table[name]
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -9,10 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from operator import attrgetter
 from typing import ClassVar, NamedTuple
 
-from cordon.models.queueing import MINUTES_PER_HOUR, Queue
+from cordon.models.queues.base import MOST_LOAD, Queue
 from cordon.support.errors import InputError
+from cordon.support.tabulation import greatest
 from cordon.support.values import assign_fields, number
 
 # A measure this far above its limit still meets it, so that a tie is not left to rounding.
@@ -87,16 +89,8 @@ class _Late(_BuiltIn):
         return f"keeps {late:.3%} too long, where its service_level allows {self.limit:.3%}"
 
 
-def _wait(queue: Queue) -> float:
-    return queue.wait
-
-
-def _load(queue: Queue) -> float:
-    return queue.load
-
-
-def _length(queue: Queue) -> float:
-    return queue.length
+# Made once, so that equal standards compare equal.
+_wait, _load, _length = (attrgetter(name) for name in ("wait", "load", "length"))
 
 
 def usual_standards(
@@ -112,6 +106,11 @@ def usual_standards(
     return [standard for standard in standards if standard]
 
 
+def inflow_at_wait(empty: Queue, wait: float) -> float:
+    """The inverse of the `empty` queue's wait."""
+    return inflow_within(_MeanWait("max_wait", _wait, wait), wait, empty)
+
+
 def inflow_within(standard: Standard, limit: float, empty: Queue) -> float:
     """The greatest inflow at which the `empty` queue's measure stays within `limit`."""
     # A user's function may give other values the next time that it is passed in.
@@ -119,28 +118,24 @@ def inflow_within(standard: Standard, limit: float, empty: Queue) -> float:
 
 
 def _bisect(standard: Standard, limit: float, empty: Queue) -> float:
-    """Down to neighbouring floats."""
-    _, checkpoints, rate, cv = empty
-    served, refused = 0.0, MINUTES_PER_HOUR * rate * checkpoints
-    if checkpoints and not standard.built_in:
+    def holds(inflow: float) -> bool:
+        return standard.measure(empty.at(inflow)) <= limit
+
+    refused = empty.service
+    while empty.model.may_overload and refused < MOST_LOAD * empty.service and holds(refused):
+        refused *= 2
+    if refused and not standard.built_in:
         _check_rises(standard, empty, refused)
-    if not checkpoints or standard.measure(empty) > limit:
-        return 0.0
-    while served < (middle := 0.5 * (served + refused)) < refused:
-        if standard.measure(Queue(middle, checkpoints, rate, cv)) <= limit:
-            served = middle
-        else:
-            refused = middle
-    return served
+    return greatest(holds, 0.0, refused) if refused and holds(0.0) else 0.0
 
 
 _remembered = lru_cache(maxsize=200_000)(_bisect)
 
 
-def _check_rises(standard: Standard, empty: Queue, service: float) -> None:
+def _check_rises(standard: Standard, empty: Queue, top: float) -> None:
     """A measure that falls would make a proof false, so it is refused where that shows."""
-    inflows = [service * (1 - (1 - n / SAMPLES) ** 2) for n in range(SAMPLES)]
-    values = [float(standard.measure(empty._replace(inflow=inflow))) for inflow in inflows]
+    inflows = [top * (1 - (1 - n / SAMPLES) ** 2) for n in range(SAMPLES)]
+    values = [float(standard.measure(empty.at(inflow))) for inflow in inflows]
     at = f"With {empty.checkpoints} checkpoints, the measure of {standard.name}"
     if any(map(math.isnan, values)):
         raise InputError(f"{at} is not a number at some inflows.")

@@ -1,0 +1,88 @@
+"""The contract of a delay function."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from cordon.support.tabulation import Tables, greatest, joined, tabulate
+from cordon.support.values import Floats, Ints
+
+POWER_LAW = -1  # in place of a table's number
+TOLERANCE = 1e-13  # of a table
+MOST_LOAD, MOST_FACTOR = 2.0**20, 1e9  # a table ends at either, and goes on as a straight line
+
+
+class Links(Protocol):
+    """A network's columns."""
+
+    @property
+    def free_flow_time(self) -> Floats: ...
+    @property
+    def capacity(self) -> Floats: ...
+    @property
+    def alpha(self) -> Floats: ...
+    @property
+    def beta(self) -> Floats: ...
+
+
+class Shapes(NamedTuple):
+    """Each link's time is `empty` + `growth` × shape(flow / `capacity`).
+
+    The shape is 0 at 0. It is the link's `table` among the `tables`, or else a `power` of the load.
+    `cordon.models.costs` gives the value, slope, integral and inverse of either.
+    """
+
+    empty: Floats
+    growth: Floats
+    capacity: Floats
+    power: Floats
+    table: Ints
+    tables: Tables
+
+
+class Delay(ABC):
+    """Make each a frozen dataclass. Its fields `alpha` and `beta`, if any, are the scenario's keys.
+
+    An equilibrium needs a time that is continuous and never falls, and a table refuses any other.
+    A proof is quicker if the time is convex too, and a table finds out whether it is.
+    """
+
+    @abstractmethod
+    def shapes(self, links: Links) -> Shapes:
+        """Every link's time. Most delays can leave that to `Factor`."""
+
+
+class Factor(Delay):
+    """A delay that multiplies every free-flow time by one function of the load."""
+
+    @abstractmethod
+    def factor(self, load: float) -> float:
+        """The load is flow over capacity."""
+
+    def shapes(self, links: Links) -> Shapes:
+        """A link without a capacity keeps the time that it has when empty."""
+        times, flat = links.free_flow_time, links.capacity * links.free_flow_time == 0
+        return Shapes(
+            empty=times * self.factor(0.0),
+            growth=np.where(flat, 0.0, times),
+            capacity=np.where(flat, 1.0, links.capacity),
+            power=np.ones(len(times)),
+            table=np.where(flat, POWER_LAW, 0),
+            tables=joined([shape_table(self.factor)]),
+        )
+
+
+def shape_table(function: Callable[[float], float]) -> Tables:
+    """The rise of a function of the load, from its value at 0."""
+    end, empty = 1.0, function(0.0)
+    while end < MOST_LOAD and function(end) <= MOST_FACTOR:
+        end *= 2
+    if function(end) > MOST_FACTOR:
+        end = greatest(lambda load: function(load) <= MOST_FACTOR, 0.0, end) or math.ulp(1.0)
+    table = tabulate(function, end, TOLERANCE, "At a load of {:.6g}, the delay".format)
+    table.pieces["coefficients"][:, 0] -= empty
+    table.pieces["area"] -= empty * table.pieces["centre"]
+    return table._replace(error=table.error * (1 + empty))
