@@ -11,13 +11,13 @@ import pyomo.environ as pyo
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
+from cordon.methods.options import Options
 from cordon.models.core import Model, design_of
 from cordon.models.data.problem import Problem
 from cordon.models.staffing import FORMULATIONS
-from cordon.questions.formulate import formulate
-from cordon.questions.methods import Options
-from cordon.questions.result import Result
+from cordon.questions.formulating.formulate import formulate
 from cordon.questions.solve import solve
+from cordon.results.result import Result
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.milp import SolverError, available_solver

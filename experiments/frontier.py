@@ -14,12 +14,12 @@ from cordon.experiments.trade_offs import (
     budget_probes,
     wait_probes,
 )
+from cordon.methods.options import Options
 from cordon.models.data.objective import WAIT_SHARE
 from cordon.models.data.problem import Problem
 from cordon.models.queues.standards import CLOSE_MINUTES, CLOSE_SHARE
 from cordon.questions.diagnosis import explain_infeasibility
-from cordon.questions.methods import Options
-from cordon.questions.words import only_wait_limits
+from cordon.results.words import only_wait_limits
 from cordon.solvers.judging.record import Record
 from cordon.support.errors import InputError
 from cordon.support.values import Design, number

@@ -1,6 +1,6 @@
 """A released import path, which programs rely on."""
 
-from cordon.questions.methods import Options
+from cordon.methods.options import Options
 from cordon.questions.solve import solve
 
 __all__ = ["Options", "solve"]

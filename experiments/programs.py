@@ -1,5 +1,5 @@
 """A released import path, which programs rely on."""
 
-from cordon.questions.export import proof_model
+from cordon.questions.formulating.export import proof_model
 
 __all__ = ["proof_model"]

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
 from typing import Any, NamedTuple, TypeAlias
 
+from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
-from cordon.questions.methods import Options
-from cordon.questions.result import PLAIN_KEYS
 from cordon.questions.solve import solve
+from cordon.results.result import PLAIN_KEYS
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop
 from cordon.storage.runs import RunStore

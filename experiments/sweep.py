@@ -9,9 +9,9 @@ from typing import Any
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
 from cordon.experiments.runner import Job, RunData, failed_run, release_remarks, run_jobs
+from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
-from cordon.questions.methods import Options
-from cordon.questions.result import PLAIN_KEYS
+from cordon.results.result import PLAIN_KEYS
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
 from cordon.support.workers import Workers

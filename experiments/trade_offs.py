@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from cordon.methods.options import Options
 from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
 from cordon.models.queues.standards import WAIT_TOLERANCE
-from cordon.questions.methods import Options
-from cordon.questions.result import Result
 from cordon.questions.solve import solve
+from cordon.results.result import Result
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
 

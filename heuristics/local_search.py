@@ -13,7 +13,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
 from cordon.solvers.rounding import nearest_design

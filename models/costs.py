@@ -14,7 +14,7 @@ from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
 from cordon.models.delays.base import MOST_LOAD, POWER_LAW
-from cordon.models.queueing import wait_and_slope, wait_factor
+from cordon.models.queues.erlang import wait_and_slope, wait_factor
 from cordon.models.queues.standards import inflow_at_wait
 from cordon.support.compiled import compiled
 from cordon.support.tabulation import NO_TABLE, Tables, greatest, integral, joined, value_and_slope

@@ -30,7 +30,7 @@ from cordon.models.costs import (
 )
 from cordon.models.data.entry import EntryLink
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.support.values import Floats, Ints
 
 COUNT, INFLOW, PRICE, REVENUE, QUEUE = range(5)  # the values of a point

@@ -16,7 +16,7 @@ from cordon.models.core import Model, design_model
 from cordon.models.curves import COUNT, INFLOW, PRICE, VALUES, Curves
 from cordon.models.cuts import SHAPES, Cut
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.support.values import Design
 
 Mean = Callable[[Any, tuple[Any, ...]], Any]

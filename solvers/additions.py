@@ -19,7 +19,7 @@ from cordon.models.core import Model, objective_of, switch_off
 from cordon.models.costs import delays
 from cordon.models.curves import enclose, split_roads
 from cordon.models.data.problem import Problem
-from cordon.models.kkt import kkt_model
+from cordon.models.kkt.model import kkt_model
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import Formulation, without_wait_limit
 from cordon.solvers.equilibrium.base import Equilibrium

@@ -6,7 +6,7 @@ The model approximates, so this never states a bound, not even when it has no so
 import pyomo.environ as pyo
 
 from cordon.models.core import design_of, exclude, objective_of
-from cordon.models.kkt import kkt_model
+from cordon.models.kkt.model import kkt_model
 from cordon.solvers.additions import Customised
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop

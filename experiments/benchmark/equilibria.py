@@ -13,7 +13,7 @@ from cordon.display.tables import Row
 from cordon.experiments.benchmark import peers
 from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.timing import Load, best_time, rounded
-from cordon.experiments.cities import grid_city
+from cordon.experiments.library.cities import grid_city
 from cordon.heuristics.local_search import local_search
 from cordon.models.costs import with_queues
 from cordon.models.data.problem import Problem

@@ -11,10 +11,10 @@ from typing import Any
 from cordon.display.tables import Row
 from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.timing import Load, rounded
+from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
-from cordon.questions.methods import Options
-from cordon.questions.result import Result
 from cordon.questions.solve import solve
+from cordon.results.result import Result
 from cordon.support.errors import RunError
 from cordon.support.workers import Workers
 

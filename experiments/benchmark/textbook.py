@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cordon.display.tables import Row
 from cordon.experiments.benchmark.timing import Load
-from cordon.questions.methods import Options
+from cordon.methods.options import Options
 from cordon.questions.solve import solve
 
 # Cells of the paper's Table 3, as a demand scale and a service rate. The first is its main case.

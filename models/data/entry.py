@@ -8,9 +8,9 @@ from pkgutil import resolve_name
 from typing import Any
 
 from cordon.models.data.network import plain_ids
-from cordon.models.queueing import MINUTES_PER_HOUR, least_count
 from cordon.models.queues import QUEUE_MODELS
 from cordon.models.queues.base import MOST_LOAD, Queue, QueueModel
+from cordon.models.queues.erlang import MINUTES_PER_HOUR, least_count
 from cordon.models.queues.standards import (
     WAIT_TOLERANCE,
     ServiceLevel,

@@ -140,8 +140,8 @@ class Network:
 
     @staticmethod
     def from_networkx(graph: nx.Graph) -> Network:
-        """The network of a NetworkX graph; see `cordon.models.data.graphs` for the attributes."""
-        from cordon.models.data.graphs import network_arguments
+        """The network of a NetworkX graph; see `cordon.streets.graphs` for the attributes."""
+        from cordon.streets.graphs import network_arguments
 
         def warn(message: str) -> None:
             warnings.warn(message, InputWarning, stacklevel=4)

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
-from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.support.errors import InputError
 from cordon.support.tabulation import Tables, greatest, tabulate
 

@@ -6,8 +6,8 @@ A `service_cv` other than 1 stretches every wait, which is Allen and Cunneen's a
 import math
 from dataclasses import dataclass
 
-from cordon.models.queueing import MINUTES_PER_HOUR, wait_and_slope, wait_factor
 from cordon.models.queues.base import Queue, QueueModel
+from cordon.models.queues.erlang import MINUTES_PER_HOUR, wait_and_slope, wait_factor
 
 
 @dataclass(frozen=True)

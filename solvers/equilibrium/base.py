@@ -9,9 +9,9 @@ import numpy as np
 
 from cordon.models.costs import LinkCosts, road_costs, road_integrals
 from cordon.models.data.problem import Problem
-from cordon.solvers.equilibrium.indexed import indexed
-from cordon.solvers.equilibrium.logit import choice_excess, choice_objective
-from cordon.solvers.equilibrium.trees import all_or_nothing
+from cordon.solvers.equilibrium.shared.indexed import indexed
+from cordon.solvers.equilibrium.shared.logit import choice_excess, choice_objective
+from cordon.solvers.equilibrium.shared.trees import all_or_nothing
 from cordon.support.compiled import compiled
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Floats

@@ -7,10 +7,10 @@ import numpy as np
 from cordon.models.costs import LinkCosts, table_error, update_costs
 from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import DEFAULT_GAP, Equilibrium, EquilibriumSolver, total_time
-from cordon.solvers.equilibrium.graph import Graph, Pairs
-from cordon.solvers.equilibrium.line_search import line_search
-from cordon.solvers.equilibrium.logit import chosen_trips
-from cordon.solvers.equilibrium.trees import all_or_nothing
+from cordon.solvers.equilibrium.shared.graph import Graph, Pairs
+from cordon.solvers.equilibrium.shared.line_search import line_search
+from cordon.solvers.equilibrium.shared.logit import chosen_trips
+from cordon.solvers.equilibrium.shared.trees import all_or_nothing
 from cordon.support.compiled import compiled
 from cordon.support.values import Floats, Ints, assign_fields, number, whole_number
 

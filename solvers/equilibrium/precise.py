@@ -10,19 +10,19 @@ import numpy as np
 
 from cordon.models.costs import LinkCosts, table_error, update_costs
 from cordon.models.data.problem import Problem
-from cordon.solvers.equilibrium import search
 from cordon.solvers.equilibrium.base import DEFAULT_GAP, Equilibrium, EquilibriumSolver, total_time
-from cordon.solvers.equilibrium.choice import log_change, marginal_costs
-from cordon.solvers.equilibrium.graph import INDEX
-from cordon.solvers.equilibrium.logit import chosen_trips, first_trips, share_out
-from cordon.solvers.equilibrium.newton import balance_routes
-from cordon.solvers.equilibrium.routes import (
+from cordon.solvers.equilibrium.newton import search
+from cordon.solvers.equilibrium.newton.balance import balance_routes
+from cordon.solvers.equilibrium.newton.choice import log_change, marginal_costs
+from cordon.solvers.equilibrium.newton.routes import (
     enlarged,
     gather_on_shortest,
     load_links,
     no_routes,
     scale_routes,
 )
+from cordon.solvers.equilibrium.shared.graph import INDEX
+from cordon.solvers.equilibrium.shared.logit import chosen_trips, first_trips, share_out
 from cordon.support.values import Floats, Ints, whole_number
 
 TREE_BYTES = 512 * 2**20  # trees beyond this allowance are grown anew each round

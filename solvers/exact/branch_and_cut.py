@@ -10,13 +10,13 @@ from fractions import Fraction
 
 from cordon.models.cuts import Cut
 from cordon.solvers.exact import resuming
-from cordon.solvers.exact.levels import Levels
-from cordon.solvers.exact.parts import Findings, Noticeboard, Part, search_part
-from cordon.solvers.exact.pool import Pool, new_pool
-from cordon.solvers.exact.program import read_program
+from cordon.solvers.exact.cutoffs import Levels
+from cordon.solvers.exact.nodes.pool import Pool, new_pool
+from cordon.solvers.exact.nodes.program import read_program
 from cordon.solvers.exact.ranges import longest_waits, open_budget, useful_counts, useful_curves
 from cordon.solvers.exact.secants import Secants, equilibria_needed
 from cordon.solvers.exact.separation import Separator
+from cordon.solvers.exact.subtrees import Findings, Noticeboard, Part, search_part
 from cordon.solvers.exact.tree import Box, Tree
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.storage.proofs import ProofStore

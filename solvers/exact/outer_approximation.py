@@ -8,9 +8,10 @@ import pyomo.environ as pyo
 
 from cordon.models.core import Model, design_of
 from cordon.models.curves import Curves, enclose
-from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.models.single_level import single_level_model
 from cordon.solvers.additions import Customised
+from cordon.solvers.exact.inflow_bounds import reach
 from cordon.solvers.exact.ranges import (
     cutoff,
     least_budget,
@@ -18,7 +19,6 @@ from cordon.solvers.exact.ranges import (
     open_budget,
     useful_curves,
 )
-from cordon.solvers.exact.reach import reach
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop

@@ -12,7 +12,7 @@ from cordon.models.data.cordon import Cordon
 from cordon.models.data.entry import EntryLink
 from cordon.models.data.objective import WAIT_FLOOR
 from cordon.models.data.problem import Problem
-from cordon.solvers.exact.reach import reach
+from cordon.solvers.exact.inflow_bounds import reach
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
 from cordon.support.values import Floats

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from cordon.solvers.exact.levels import Levels
+from cordon.solvers.exact.cutoffs import Levels
 from cordon.solvers.exact.ranges import contenders
 from cordon.solvers.exact.tree import Box
 from cordon.solvers.judging.evaluator import Evaluator

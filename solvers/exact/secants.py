@@ -14,7 +14,7 @@ import numpy as np
 
 from cordon.models.costs import with_tolls
 from cordon.models.cuts import crossing_cut
-from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.base import ROUNDING
 from cordon.solvers.exact.separation import Separator
 from cordon.support.values import Floats, Ints

@@ -8,10 +8,10 @@ from cordon.models.costs import LinkCosts, delays, with_delays, with_tolls
 from cordon.models.curves import split_roads
 from cordon.models.cuts import Cut, crossing_cut, dual_cut, opening_cut, primal_cut
 from cordon.models.delays.base import POWER_LAW
-from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.base import ROUNDING, Equilibrium, NoRouteError
-from cordon.solvers.equilibrium.logit import choice_objective
 from cordon.solvers.equilibrium.precise import PreciseSolver
+from cordon.solvers.equilibrium.shared.logit import choice_objective
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.values import Bools, Floats

@@ -9,14 +9,14 @@ import numpy as np
 
 from cordon.models.curves import INFLOW, PRICE, REVENUE, VALUES
 from cordon.models.cuts import Cut, tamed
-from cordon.solvers.exact import nodes
-from cordon.solvers.exact.basis import new_basis
-from cordon.solvers.exact.certificates import narrow
-from cordon.solvers.exact.nodes import COLD, DEPTH, NODES, VISITS
-from cordon.solvers.exact.pool import Pool
-from cordon.solvers.exact.program import Program
+from cordon.solvers.exact.nodes import loop as nodes
+from cordon.solvers.exact.nodes.basis import new_basis
+from cordon.solvers.exact.nodes.lagrangian import narrow
+from cordon.solvers.exact.nodes.loop import COLD, DEPTH, NODES, VISITS
+from cordon.solvers.exact.nodes.pool import Pool
+from cordon.solvers.exact.nodes.program import Program
+from cordon.solvers.exact.nodes.simplex import new_scratch
 from cordon.solvers.exact.separation import Separator
-from cordon.solvers.exact.simplex import new_scratch
 from cordon.support.values import Design, Floats
 
 EFFORT_PER_WORK = 1500.0  # the node loop's multiplications in one unit of work

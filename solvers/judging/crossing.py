@@ -6,7 +6,7 @@ import numpy as np
 
 from cordon.models.data.cordon import Cordon
 from cordon.solvers.equilibrium.base import EquilibriumSolver
-from cordon.solvers.equilibrium.trees import all_or_nothing
+from cordon.solvers.equilibrium.shared.trees import all_or_nothing
 from cordon.support.values import Floats
 
 

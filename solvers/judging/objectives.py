@@ -8,7 +8,7 @@ import numpy as np
 
 from cordon.models.costs import LinkCosts, queue_waits, road_costs, with_queues
 from cordon.models.data.problem import Problem
-from cordon.models.queueing import MINUTES_PER_HOUR
+from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.judging.certainty import out_of_reach
 from cordon.solvers.judging.verdict import Verdict

@@ -5,11 +5,11 @@
 from cordon.api.design import assign, check, evaluate, export, solve
 from cordon.api.modelling import compare_formulations, curves_of, formulate
 from cordon.api.studies import compare, frontier, library, reproduce, sweep, verify, verify_designs
-from cordon.experiments.cities import grid_city, ring_city
-from cordon.experiments.compare import Comparison
+from cordon.experiments.comparison.compare import Comparison
+from cordon.experiments.comparison.study import Study
 from cordon.experiments.frontier import Frontier
-from cordon.experiments.reproduce import Reproduction
-from cordon.experiments.study import Study
+from cordon.experiments.library.cities import grid_city, ring_city
+from cordon.experiments.paper.reproduce import Reproduction
 from cordon.experiments.sweep import Sweep
 from cordon.heuristics.genetic import GaSettings
 from cordon.models.core import design_of, exclude
@@ -22,9 +22,9 @@ from cordon.models.data.problem import Problem
 from cordon.models.queues.standards import Standard
 from cordon.questions.assign import Assignment
 from cordon.questions.evaluate import Evaluation
-from cordon.questions.result import Result
-from cordon.questions.verify import Verification
+from cordon.questions.verifying.verify import Verification
 from cordon.readers.scenario import load
+from cordon.results.result import Result
 from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.exact.separation import Separator

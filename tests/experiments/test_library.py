@@ -9,9 +9,10 @@ import pytest
 
 import cordon
 from cordon.api.studies import library, verify_designs
-from cordon.experiments import best_known, runner
-from cordon.experiments.best_known import read_table, write_table
-from cordon.readers.scenario_file import LIBRARY, bundled, tiers
+from cordon.experiments import runner
+from cordon.experiments.library import best_known
+from cordon.experiments.library.best_known import read_table, write_table
+from cordon.readers.keys.scenario_file import LIBRARY, bundled, tiers
 
 HERE = cordon.Workers(1)
 TABLE = read_table()

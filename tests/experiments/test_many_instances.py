@@ -9,7 +9,7 @@ import pytest
 import cordon
 from cordon.cli.method_list import read_methods
 from cordon.experiments import runner
-from cordon.experiments.pooling import holm
+from cordon.experiments.comparison.pooling import holm
 
 HERE = cordon.Workers(1)
 PAIR = ["nguyen-dupuis", "nguyen-dupuis-closures"]  # the optima are 18 and 17

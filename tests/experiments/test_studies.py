@@ -8,7 +8,7 @@ from scipy.stats import binomtest
 import cordon
 import cordon.report
 from cordon.experiments.benchmark.checking import checked_gap
-from cordon.experiments.compare import wilson_interval
+from cordon.experiments.comparison.compare import wilson_interval
 
 HERE = cordon.Workers(1)
 

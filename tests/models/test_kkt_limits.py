@@ -7,8 +7,8 @@ import pytest
 from families import family_problem
 
 import cordon
-from cordon.models.kkt_limits import Limits
-from cordon.models.routes import route_sets
+from cordon.models.kkt.limits import Limits
+from cordon.models.kkt.routes import route_sets
 from cordon.solvers.milp import largest_coefficient
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import cordon
 from cordon.api.studies import verify_designs
-from cordon.questions import verify_many
+from cordon.questions.verifying import verify_many
 from cordon.readers.designs import read_designs
 
 CORDON = cordon.load("nguyen-dupuis").cordon

@@ -9,7 +9,7 @@ from exports import value_of_file
 
 import cordon
 from cordon import Cordon, Demand, Network, Problem
-from cordon.models.routes import route_sets
+from cordon.models.kkt.routes import route_sets
 
 ROADS = Network("aaamm", "bmcbc", [10, 3, 12, 8, 7], [400, 600, 300, 400, 400], beta=2)
 FIXED = Demand.fixed({("a", "b"): 400, ("a", "c"): 200})

@@ -2,7 +2,7 @@ import pytest
 from cases import paper
 
 import cordon
-from cordon.experiments.best_known import read_table
+from cordon.experiments.library.best_known import read_table
 
 NESTED = "[" * 200_000
 

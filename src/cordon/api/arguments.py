@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from cordon.heuristics.genetic import GaSettings
+from cordon.methods.options import Heuristic, Options, OwnCode
 from cordon.models.data.problem import Problem
 from cordon.models.staffing import Formulation
-from cordon.questions.methods import Heuristic, Options, OwnCode
 from cordon.readers.scenario import load
 from cordon.solvers.additions import Customise
 from cordon.solvers.equilibrium.msa import MsaSettings

@@ -12,16 +12,16 @@ from cordon.api.arguments import (
     as_workers,
 )
 from cordon.heuristics.genetic import GaSettings
+from cordon.methods.options import Heuristic, Options
+from cordon.methods.unused import warn_of_unused_options
 from cordon.models.staffing import Formulation
 from cordon.questions import assign as assignment
-from cordon.questions import export as exporting
 from cordon.questions import solve as solving
 from cordon.questions.check import Inspection, inspect, warn_of_units
 from cordon.questions.evaluate import Evaluation, evaluate_design
-from cordon.questions.formulate import check_model, formulate
-from cordon.questions.methods import Heuristic, Options
-from cordon.questions.result import Result
-from cordon.questions.unused import warn_of_unused_options
+from cordon.questions.formulating import export as exporting
+from cordon.questions.formulating.formulate import check_model, formulate
+from cordon.results.result import Result
 from cordon.solvers.additions import Customise
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings

@@ -9,9 +9,9 @@ from cordon.api.arguments import Scenario, as_problem
 from cordon.experiments import formulations as studying
 from cordon.models.curves import Curves
 from cordon.models.cuts import Cut
-from cordon.models.kkt import PIECES
+from cordon.models.kkt.model import PIECES
 from cordon.models.staffing import Formulation
-from cordon.questions import formulate as formulating
+from cordon.questions.formulating import formulate as formulating
 from cordon.support.values import Id
 
 

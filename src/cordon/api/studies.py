@@ -8,22 +8,23 @@ from functools import partial
 from typing import Any, Literal, TypeAlias, overload
 
 from cordon.api.arguments import OnProgress, Path, Scenario, as_options, as_problem, as_workers
-from cordon.experiments import best_known, collection, contest
-from cordon.experiments import compare as comparing
 from cordon.experiments import frontier as trading_off
-from cordon.experiments import library as keeping
-from cordon.experiments import reproduce as reproducing
 from cordon.experiments import sweep as sweeping
-from cordon.experiments.study import Study
+from cordon.experiments.comparison import compare as comparing
+from cordon.experiments.comparison import protocol as contest
+from cordon.experiments.comparison.study import Study
+from cordon.experiments.library import best_known, collection
+from cordon.experiments.library import table as keeping
+from cordon.experiments.paper import reproduce as reproducing
 from cordon.heuristics.genetic import GaSettings
+from cordon.methods.options import Heuristic, Options, proving_method
 from cordon.models.data.problem import Problem
-from cordon.questions import verify as verifying
-from cordon.questions.claims import Submission
-from cordon.questions.methods import Heuristic, Options, proving_method
-from cordon.questions.result import Result
-from cordon.questions.verify_many import Verifications, verify_many
+from cordon.questions.verifying import verify as verifying
+from cordon.questions.verifying.claims import Submission
+from cordon.questions.verifying.verify_many import Verifications, verify_many
 from cordon.readers.designs import read_designs
 from cordon.readers.scenario import load
+from cordon.results.result import Result
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.support.errors import InputError
 from cordon.support.workers import Workers

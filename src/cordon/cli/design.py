@@ -28,9 +28,9 @@ def solve(
     out: o.Out = None,
 ) -> None:
     """Find the cheapest design that meets every standard. With --out, a stopped proof resumes."""
+    from cordon.methods.options import Options
+    from cordon.methods.unused import warn_of_unused_options
     from cordon.questions import solve as solving
-    from cordon.questions.methods import Options
-    from cordon.questions.unused import warn_of_unused_options
     from cordon.support.workers import Workers
 
     limits = (time_limit, gap, seed, all_optimal)

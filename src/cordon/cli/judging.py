@@ -29,7 +29,7 @@ def study_workers(count: int | None, scheduler: str | None, out: Path | None) ->
 
 
 def _end_on_a_fault(findings: tuple[str, ...]) -> None:
-    from cordon.experiments.best_known import has_fault
+    from cordon.experiments.library.best_known import has_fault
 
     if has_fault(findings):
         raise RunError("One of our own results was shown to be wrong. The first line says which.")
@@ -96,7 +96,7 @@ def compare(
 ) -> None:
     """Run the methods side by side, against the proved optimum. With --out, it can resume."""
     from cordon.api import studies as api
-    from cordon.experiments.collection import expanded, is_tier
+    from cordon.experiments.library.collection import expanded, is_tier
 
     problems = [prepare(each, settings, out) for each in expanded(scenario)]
     named = read_methods(methods)

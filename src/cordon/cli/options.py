@@ -54,7 +54,7 @@ def key_and_text(item: str, flag: str) -> tuple[str, str]:
 
 
 def overrides(items: list[str] | None) -> dict[str, Any]:
-    from cordon.readers.scenario_file import parse_value
+    from cordon.readers.keys.scenario_file import parse_value
 
     pairs = (key_and_text(item, "--set") for item in items or ())
     return {key: parse_value(text) for key, text in pairs}

@@ -31,8 +31,8 @@ def init(
     out: Annotated[Path | None, typer.Option(help="A folder, or a .toml file.")] = None,
 ) -> None:
     """Write a commented scenario for your files, or copy out an example to edit."""
-    from cordon.readers.scenario_file import bundled, example_names
-    from cordon.readers.text import parse_id
+    from cordon.readers.files.text import parse_id
+    from cordon.readers.keys.scenario_file import bundled, example_names
     from cordon.writers.scenarios import copy_example, write_template
 
     public = network in bundled() and not Path(network).exists()
@@ -77,7 +77,7 @@ def generate(
     seed: o.Seed = 0,
 ) -> None:
     """Write a seeded city of any size, with a cordon round its centre."""
-    from cordon.experiments.cities import grid_city, ring_city
+    from cordon.experiments.library.cities import grid_city, ring_city
     from cordon.writers.scenarios import save_scenario
 
     sizes = [] if size is None else [size]

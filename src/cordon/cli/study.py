@@ -59,7 +59,7 @@ def sweep(
 
 
 def _varied(item: str) -> tuple[str, list[Any]]:
-    from cordon.readers.scenario_file import parse_value
+    from cordon.readers.keys.scenario_file import parse_value
 
     key, text = o.key_and_text(item, "--vary")
     values = parse_value(f"[{text}]")  # keeps the commas of a list within one value
@@ -79,7 +79,7 @@ def frontier(
 ) -> None:
     """Give the exact trade-off between cost and longest wait, or total wait if minimised."""
     from cordon.experiments.frontier import frontier, in_words
-    from cordon.questions.methods import Options
+    from cordon.methods.options import Options
 
     options, problem = Options(time_limit=time_limit), prepare(scenario, settings, out)
     with progress_line() as show:

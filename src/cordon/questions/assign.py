@@ -7,7 +7,7 @@ from typing import Any
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
 from cordon.models.data.problem import Problem
-from cordon.questions.entries import TabledTraffic
+from cordon.results.entries import TabledTraffic
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.support.compiled import clock

@@ -12,8 +12,8 @@ from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, without_blank
 from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import Equilibrium
-from cordon.solvers.equilibrium.logit import chosen_trips
 from cordon.solvers.equilibrium.precise import PreciseSolver
+from cordon.solvers.equilibrium.shared.logit import chosen_trips
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.support.errors import InputWarning, listing
 
@@ -205,7 +205,7 @@ def _entry_rows(problem: Problem, state: Equilibrium) -> list[Row]:
 
 def _zone_warnings(problem: Problem) -> list[str]:
     """For a cordon made in Python. Loading a scenario has put each cut zone on one side."""
-    from cordon.models.data.sides import open_zones
+    from cordon.models.data.inside import open_zones
 
     cut = open_zones(problem.network, problem.required_cordon.links)
     if not cut or problem.scenario.get("cordon", {}).get("cut_zones") == "both":
@@ -220,7 +220,7 @@ def _cordon_warnings(problem: Problem) -> list[str]:
     """The inside is where the entry links lead, and all nodes that reach those ends unchecked."""
     import networkx as nx
 
-    from cordon.models.data.sides import stated_inside, unchecked_roads
+    from cordon.models.data.inside import stated_inside, unchecked_roads
 
     network, demand = problem.network, problem.demand
     checked = set(problem.entry_positions.tolist())

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from cordon.display.tables import Row, Table, amount
-from cordon.questions.explained import ExplainedTraffic
-from cordon.questions.words import approximations, objective_in_words, only_wait_limits
+from cordon.results.explained import ExplainedTraffic
+from cordon.results.words import approximations, objective_in_words, only_wait_limits
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.traffic import traffic_of
 from cordon.solvers.judging.true_waits import true_state

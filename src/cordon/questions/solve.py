@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 
+from cordon.methods.options import METHODS, PROVING, Options, OwnCode, Run
 from cordon.models.data.objective import WAIT_SHARE
 from cordon.models.data.problem import Problem
 from cordon.questions.diagnosis import explain_infeasibility
 from cordon.questions.evaluate import evaluate_design
-from cordon.questions.methods import METHODS, PROVING, Options, OwnCode, Run
-from cordon.questions.result import GRACE, Result, Status
+from cordon.results.result import GRACE, Result, Status
 from cordon.solvers.additions import Customised
 from cordon.solvers.exact.ranges import contenders
 from cordon.solvers.fixed_point import Round

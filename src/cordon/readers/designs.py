@@ -8,11 +8,11 @@ from itertools import islice
 from pathlib import Path
 
 from cordon.models.data.cordon import Cordon
-from cordon.questions.claims import Claim, Submission
-from cordon.readers.numbers import plain_number
-from cordon.readers.sheets import Cell, Row, Sheet, Source, read_sheets
-from cordon.readers.table import is_total
-from cordon.readers.text import blamed_on, warn
+from cordon.questions.verifying.claims import Claim, Submission
+from cordon.readers.files.numbers import plain_number
+from cordon.readers.files.sheets import Cell, Row, Sheet, Source, read_sheets
+from cordon.readers.files.table import is_total
+from cordon.readers.files.text import blamed_on, warn
 from cordon.support.errors import InputError, listing
 from cordon.support.limits import MAX_RUNS, check_size
 from cordon.support.values import Design

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from cordon.readers.roads import TripRecord
-from cordon.readers.schema import DemandKeys
-from cordon.readers.text import blamed_on, check_file, parse_id, warn
+from cordon.readers.files.text import blamed_on, check_file, parse_id, warn
+from cordon.readers.keys.schema import DemandKeys
+from cordon.readers.networks.roads import TripRecord
 from cordon.support.errors import InputError, listing
 from cordon.support.limits import MAX_PAIRS, check_size
 from cordon.support.values import Floats, Id

@@ -12,13 +12,13 @@ from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
 from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
-from cordon.readers.networks import read_roads
-from cordon.readers.roads import Roads
-from cordon.readers.scenario_file import DemandSource, ScenarioFile
-from cordon.readers.schema import CordonKeys
-from cordon.readers.text import blamed_on, collected_notes, notes
+from cordon.readers.areas.zones import Enclosure, enclose, warn_of_cut_zones
+from cordon.readers.files.text import blamed_on, collected_notes, notes
+from cordon.readers.keys.scenario_file import DemandSource, ScenarioFile
+from cordon.readers.keys.schema import CordonKeys
+from cordon.readers.networks.formats import read_roads
+from cordon.readers.networks.roads import Roads
 from cordon.readers.trips import read_demand
-from cordon.readers.zones import Enclosure, enclose, warn_of_cut_zones
 from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.support.errors import InputError
@@ -151,7 +151,7 @@ def _enclosure(
         setattr(keys, way, None)
     place, drawn = _cordon_place(file, keys), {}
     if keys.boundary is not None:
-        from cordon.readers.boundary import read_boundary
+        from cordon.readers.areas.boundary import read_boundary
 
         path = file.resolve("cordon.boundary", keys.boundary)
         inside, outline = read_boundary(path, network, roads.added_centroids())

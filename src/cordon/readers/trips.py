@@ -6,15 +6,15 @@ from collections.abc import Sequence, Set
 from pathlib import Path
 
 from cordon.models.data.demand import Demand
-from cordon.models.data.tags import MISSING
-from cordon.readers.columns import account
+from cordon.readers.files.columns import account
+from cordon.readers.files.sheets import Row, Sheet, Source, read_sheets
+from cordon.readers.files.table import Table, find_table, is_total, missing_columns
+from cordon.readers.files.text import blamed_on, fault, parse_id, warn
+from cordon.readers.keys.schema import DemandKeys
+from cordon.readers.networks.roads import Roads, TripRecord
+from cordon.readers.networks.tntp import is_tntp, read_tntp_trips
 from cordon.readers.omx import read_omx
-from cordon.readers.roads import Roads, TripRecord
-from cordon.readers.schema import DemandKeys
-from cordon.readers.sheets import Row, Sheet, Source, read_sheets
-from cordon.readers.table import Table, find_table, is_total, missing_columns
-from cordon.readers.text import blamed_on, fault, parse_id, warn
-from cordon.readers.tntp import is_tntp, read_tntp_trips
+from cordon.streets.tags import MISSING
 from cordon.support.errors import InputError, listing, suggestion
 from cordon.support.values import Id
 

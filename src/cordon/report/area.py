@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import shapely
 
+from cordon.models.data.inside import depths, stated_inside
 from cordon.models.data.problem import Problem
-from cordon.models.data.sides import depths, stated_inside
 from cordon.support.values import Floats, Id
 
 MARGIN = 0.07  # of the area's size, by which the shading reaches beyond the outermost nodes

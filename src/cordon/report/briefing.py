@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection, Iterator
 from cordon.display.tables import Row, Table, amount, without_blank
 from cordon.models.data.entry import EntryLink
 from cordon.models.data.problem import Problem
-from cordon.questions.explained import ExplainedTraffic
-from cordon.questions.queues import VEHICLE_SPACE
-from cordon.questions.words import approximations
+from cordon.results.explained import ExplainedTraffic
+from cordon.results.queues import VEHICLE_SPACE
+from cordon.results.words import approximations
 from cordon.support.errors import listing
 
 MODEL = (

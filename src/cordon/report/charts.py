@@ -6,10 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from cordon.experiments.compare import Comparison
+from cordon.experiments.comparison.compare import Comparison
 from cordon.experiments.frontier import Frontier, wait_of
 from cordon.models.data.problem import Problem
-from cordon.questions.result import Result
 from cordon.report.style import (
     BLUE,
     GREEN,
@@ -25,6 +24,7 @@ from cordon.report.style import (
     objective_label,
     whole_ticks,
 )
+from cordon.results.result import Result
 from cordon.solvers.judging.traffic import Traffic
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from cordon.experiments.reproduce import PRINTED_TABLE_3, SERVICE_RATES, Reproduction
+from cordon.experiments.paper.reproduce import PRINTED_TABLE_3, SERVICE_RATES, Reproduction
 from cordon.experiments.sweep import Sweep
 from cordon.report.style import INK, axes, label, objective_label, whole_ticks
 from cordon.support.values import Floats

@@ -9,12 +9,12 @@ from cordon import report
 from cordon.display.summary import Summary
 from cordon.display.tables import Table, html_table
 from cordon.questions.assign import Assignment
-from cordon.questions.explained import ExplainedTraffic
-from cordon.questions.result import Result
-from cordon.questions.words import approximations
 from cordon.report import briefing
 from cordon.report.pictures import NARROW, Picture, picture, study_pictures
 from cordon.report.road_map import road_map
+from cordon.results.explained import ExplainedTraffic
+from cordon.results.result import Result
+from cordon.results.words import approximations
 from cordon.storage.saved import describe, to_json, versions
 
 ROUGH_GAP = 1e-6  # of an equilibrium whose error may show as a change in flow

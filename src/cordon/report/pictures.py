@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from cordon import report
 from cordon.experiments.frontier import Frontier
-from cordon.experiments.reproduce import Reproduction
+from cordon.experiments.paper.reproduce import Reproduction
 from cordon.experiments.sweep import Sweep
 from cordon.report import studies
 from cordon.report.style import HEIGHT

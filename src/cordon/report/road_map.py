@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from cordon.questions.entries import TabledTraffic
-from cordon.questions.words import link_in_words
 from cordon.report.area import protected_area
 from cordon.report.layout import ZOOM_FROM, keep_right, positions, window
 from cordon.report.style import BLUE, GREY, INK, NAMED_NODES, RED, short
+from cordon.results.entries import TabledTraffic
+from cordon.results.words import link_in_words
 from cordon.support.errors import printable
 from cordon.support.values import Floats
 

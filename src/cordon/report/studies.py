@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatter
 
-from cordon.experiments.compare import Comparison
-from cordon.experiments.pooling import TARGETS
-from cordon.experiments.study import Study
+from cordon.experiments.comparison.compare import Comparison
+from cordon.experiments.comparison.pooling import TARGETS
+from cordon.experiments.comparison.study import Study
 from cordon.report.charts import plot_runs
 from cordon.report.style import (
     BLUE,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cordon.models.data.network import WGS84, Network
-from cordon.questions.entries import TabledTraffic
+from cordon.results.entries import TabledTraffic
 from cordon.solvers.judging.traffic import Traffic
 from cordon.support.errors import InputError, InputWarning
 from cordon.support.projection import converted, could_be_degrees

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from cordon.experiments.compare import Comparison, by_method
+from cordon.experiments.comparison.compare import Comparison, by_method
 from cordon.experiments.runner import RunData
 from cordon.storage.saved import FORMAT_VERSION, to_json
 

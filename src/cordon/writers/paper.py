@@ -7,8 +7,8 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from cordon.display.summary import Summary
-from cordon.experiments.compare import Comparison
-from cordon.experiments.study import Study
+from cordon.experiments.comparison.compare import Comparison
+from cordon.experiments.comparison.study import Study
 from cordon.report.studies import pictures
 from cordon.writers.ioh import ioh_files
 from cordon.writers.latex import latex_tables

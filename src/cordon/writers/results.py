@@ -9,9 +9,9 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row
-from cordon.experiments.collection import Collection
+from cordon.experiments.library.collection import Collection
 from cordon.models.data.problem import Problem
-from cordon.questions.result import Result
+from cordon.results.result import Result
 from cordon.solvers.judging.traffic import Traffic
 from cordon.storage.disk import usable_folder, write_atomically
 from cordon.storage.proofs import remove_finished_proofs

@@ -8,14 +8,14 @@ from typing import Any
 
 from cordon.models.data.demand import Demand
 from cordon.models.data.entry import EntryLink
+from cordon.models.data.inside import open_zones
 from cordon.models.data.network import LINK_COLUMNS
 from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
-from cordon.models.data.sides import open_zones
-from cordon.readers.gmns import gmns_folder, member
+from cordon.readers.files.text import check_file, parse_id
+from cordon.readers.keys.scenario_file import EXAMPLES, bundled, example_names, public_names
+from cordon.readers.networks.gmns import gmns_folder, member
 from cordon.readers.scenario import load
-from cordon.readers.scenario_file import EXAMPLES, bundled, example_names, public_names
-from cordon.readers.text import check_file, parse_id
 from cordon.storage.disk import usable_folder, write_atomically
 from cordon.storage.saved import entry_keys
 from cordon.support.errors import InputError

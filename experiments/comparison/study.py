@@ -1,0 +1,141 @@
+"""Methods side by side on many instances."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cordon.display.tables import Row, Table
+from cordon.experiments.comparison import pooling
+from cordon.experiments.comparison.compare import Comparison, hits_in_words, run_remarks
+from cordon.experiments.library.best_known import FAULT
+from cordon.experiments.library.collection import Collection
+from cordon.storage.saved import describe
+
+COLUMNS = {
+    "success_rate": ("optimal", ".0%"),
+    "instances_missed": ("instances missed", "d"),
+    "gap_deviation": ("s.d. of gap", ".1%"),
+    "worst_gap": ("worst gap", ".1%"),
+    "expected_evaluations": ("expected equilibria", ",.0f"),
+    "p": ("p", ".2g"),
+    "p_holm": ("p (Holm)", ".2g"),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Collection):
+    """One `Comparison` for each of the `instances`. Only those with a proved optimum are pooled."""
+
+    kind = "compare"
+    instances: Sequence[Comparison]
+
+    @property
+    def names(self) -> list[str]:
+        return [each.problem.name for each in self.instances]
+
+    @property
+    def failed(self) -> bool:
+        return any(each.failed for each in self.instances)
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        return tuple(finding for each in self.instances for finding in each.findings)
+
+    @property
+    def proved(self) -> list[Comparison]:
+        return [each for each in self.instances if each.optimum is not None]
+
+    @cached_property
+    def summary(self) -> list[dict[str, Any]]:
+        """One row for each method."""
+        return pooling.summary(self.proved)
+
+    @cached_property
+    def by_size(self) -> list[dict[str, Any]]:
+        return pooling.by_size(self.proved)
+
+    @cached_property
+    def targets(self) -> list[dict[str, Any]]:
+        return pooling.targets_reached(self.proved)
+
+    @cached_property
+    def tests(self) -> list[dict[str, Any]]:
+        return pooling.paired_tests(self.proved) if len(self.proved) > 1 else []
+
+    def headline(self) -> str:
+        if faults := [each for each in self.findings if each.startswith(FAULT)]:
+            return " ".join(faults)
+        count = f"{len(self.proved)} of the {len(self.instances)} instances have a proved optimum."
+        hits = ", ".join(f"{row['method']} {hits_in_words(row)}" for row in self.summary)
+        return f"{count} Runs that reach it: {hits}." if hits else count
+
+    def tables(self) -> list[Table]:
+        failed = ["failed_runs"] if any(row["failed_runs"] for row in self.summary) else []
+        keys = ["method", "runs", *failed, "feasible_runs", "success_rate", "instances_missed"]
+        keys += ["mean_gap", "gap_deviation", "worst_gap", "expected_evaluations"]
+        pooled = [{key: row[key] for key in keys} for row in self.summary]
+        sizes: dict[str, dict[str, Any]] = {}
+        for row in self.by_size:
+            first = {key: row[key] for key in ("entry_links", "instances")}
+            sizes.setdefault(row["entry_links"], first)[_own(row)] = row["success_rate"]
+        rates = {_own(row): (row["method"], ".0%") for row in self.summary}
+        return [
+            Table("Against the proved optimum", pooled, COLUMNS),
+            Table("Optimal runs, by size", list(sizes.values()), rates),
+            Table("Paired tests of the mean gap on each instance", self.tests, COLUMNS),
+            self._each("Optimal runs on each instance", True, "success_rate", ".0%"),
+            self._each("Best objectives, where no optimum is proved", False, "best_objective"),
+        ]
+
+    def _each(self, title: str, proved: bool, key: str, style: str = ".6g") -> Table:
+        known = ("optimum",) if proved else ("lower_bound", "best_known")
+        rows = [
+            {"instance": each.problem.name}
+            | {name: getattr(each, name) for name in known}
+            | {_own(row): row[key] for row in each.methods}
+            for each in self.instances
+            if (each.optimum is not None) == proved
+        ]
+        columns = {_own(row): (row["method"], style) for row in self.instances[0].methods}
+        return Table(title, rows, columns | {k: (k.replace("_", " "), ".6g") for k in known})
+
+    def protocol_in_words(self) -> str:
+        protocol = self.instances[0].protocol
+        units = (("evaluations", "equilibria"), ("time_limit", "s"))
+        limits = [f"{protocol[key]:,.10g} {unit}" for key, unit in units if protocol[key]]
+        return (
+            f"Seeds for each random method: {protocol['seeds']}. Limit of a run: "
+            f"{' or '.join(limits) or 'none'}. Equilibrium: {protocol['equilibrium']}."
+        )
+
+    def remarks(self) -> list[str]:
+        records = [each for each in self.findings if not each.startswith(FAULT)]
+        runs = [run for each in self.instances for run in each.runs]
+        everything = [
+            run | {"instance": each.problem.name}
+            for each in self.instances
+            for run in each.all_runs
+        ]
+        told = run_remarks(everything, runs, self.instances[0].equilibrium)
+        return [*records, self.protocol_in_words(), *told]
+
+    def to_dict(self) -> dict[str, Any]:
+        instances = [one.to_dict() | {"scenario": describe(one.problem)} for one in self.instances]
+        keys = ("summary", "by_size", "tests", "targets", "findings")
+        return {key: list(getattr(self, key)) for key in keys} | {"instances": instances}
+
+    def datasets(self) -> dict[str, Sequence[Row]]:
+        tidy: dict[str, list[Row]] = {"methods": [], "runs": []}
+        for each in self.instances:
+            known = {"instance": each.problem.name, "entry_links": pooling.entry_links(each)}
+            known |= {"optimum": each.optimum, "lower_bound": each.lower_bound}
+            for name, rows in each.datasets().items():
+                tidy[name] += [known | dict(row) for row in rows]
+        pooled = {key: getattr(self, key) for key in ("summary", "by_size", "tests", "targets")}
+        return pooled | tidy
+
+
+def _own(row: Row) -> str:
+    """The key of a method's column, which no name can make that of another column."""
+    return f"method {row['method']}"

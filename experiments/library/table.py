@@ -1,0 +1,182 @@
+"""The library of instances: listing its table, checking it, and computing it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from cordon.display.tables import Row, Table, amount
+from cordon.experiments.library.best_known import (
+    FAULT,
+    Known,
+    audit,
+    beats,
+    data_hash,
+    fault,
+    has_fault,
+    read_table,
+    write_table,
+)
+from cordon.experiments.library.collection import Collection, within_reach
+from cordon.methods.options import Options
+from cordon.models.data.problem import Problem
+from cordon.questions.evaluate import evaluate_design
+from cordon.questions.solve import solve
+from cordon.readers.keys.scenario_file import bundled, tiers
+from cordon.readers.scenario import load
+from cordon.results.result import Result
+from cordon.solvers.judging.evaluator import Evaluator
+from cordon.storage.proofs import remove_finished_proofs
+from cordon.support.errors import InputError, listing, suggestion
+from cordon.support.workers import Workers
+
+ACTIONS = ("list", "check", "prove", "update")
+DONE = {
+    "check": "The data and the best design of {} were checked.",
+    "prove": "The data and the best design of {} were checked, and each was solved again.",
+    "unfinished": "The data and the best design of {} were checked. No proof was finished for {}.",
+    "update": "The table now has what is best known of {}.",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Library(Collection):
+    """`findings` are faults of the table, and records. `examined` names what was looked into,
+    and `unfinished` those of them whose new search ended without a proof.
+    """
+
+    kind = "library"
+    instances: Sequence[dict[str, Any]]
+    action: str = "list"
+    examined: tuple[str, ...] = ()
+    findings: tuple[str, ...] = ()
+    unfinished: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return [row["name"] for row in self.instances]
+
+    @property
+    def failed(self) -> bool:
+        return has_fault(self.findings)
+
+    def headline(self) -> str:
+        if self.failed:
+            return " ".join(each for each in self.findings if each.startswith(FAULT))
+        proved = sum(row["proved"] for row in self.instances)
+        return f"Instances: {len(self.instances)}, of which {proved} have a proved optimum."
+
+    def tables(self) -> list[Table]:
+        keys = ("name", "tier", "entry_links", "best", "lower_bound", "proved")
+        rows = [{key: row[key] for key in keys} for row in self.instances]
+        return [Table("", rows, {"best": ("best", ".6g"), "lower_bound": ("lower bound", ".6g")})]
+
+    def remarks(self) -> list[str]:
+        count = f"{len(self.examined)} of the {len(self.instances)}"
+        line = DONE.get("unfinished" if self.action == "prove" and self.unfinished else self.action)
+        done = [line.format(count, listing(self.unfinished))] if line and not self.failed else []
+        return [*(each for each in self.findings if not each.startswith(FAULT)), *done]
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = ("instances", "examined", "findings", "unfinished")
+        return {"action": self.action} | {key: list(getattr(self, key)) for key in lists}
+
+    def datasets(self) -> dict[str, Sequence[Row]]:
+        return {"instances": self.instances}
+
+
+def chosen(wanted: Iterable[str]) -> dict[str, str]:
+    """The tier of each instance that is named, or is in a named tier. By default, of all."""
+    members = tiers()
+    tier_of = {name: tier for tier, names in members.items() for name in names}
+    wanted = list(wanted) or list(members)
+    for name in wanted:
+        if name not in members and name not in tier_of:
+            hint = suggestion(name, [*members, *tier_of]) or f" The tiers: {', '.join(members)}."
+            raise InputError(f"The library has no instance or tier {name!r}.{hint}")
+    return {name: tier_of[name] for each in wanted for name in members.get(each, [each])}
+
+
+def library(
+    wanted: Iterable[str],
+    action: str,
+    time_limit: float | None,
+    workers: Workers,
+    path: Path | None = None,
+    on_instance: Callable[[str], None] | None = None,
+) -> Library:
+    if action not in ACTIONS:
+        raise InputError(f"The action is one of {', '.join(ACTIONS)}, not {action!r}.")
+    options, tier_of, table = Options(time_limit=time_limit), chosen(wanted), read_table(path)
+    examined, findings = [] if action == "list" else within_reach(tier_of), []
+    unfinished = []
+    for name in examined:
+        if on_instance:
+            on_instance(name)
+        problem = replace(load(bundled()[name]), name=name)
+        blank = Known(name, len(problem.required_cordon), data_hash(problem))
+        known = table.get(name, blank)
+        if action == "update" and known.hash != blank.hash:
+            findings.append(f"The data of {name} has changed, so its entry was made anew.")
+            known = blank
+        found = [] if action == "update" and known == blank else _faults(problem, known)
+        if not found and action != "check":
+            result = _solved_again(problem, known, options, workers)
+            known, found = _compared(problem, known, result)
+            unfinished += [name] if result.status != "optimal" else []
+        findings += found
+        if action == "update" and not has_fault(found):
+            table = read_table(path) | {name: known}  # another run may have written meanwhile
+            write_table(table, path)
+        if workers.folder is not None and name not in unfinished:
+            remove_finished_proofs(workers.folder, problem.fingerprint)
+    rows = [
+        {"name": name, "tier": tier} | asdict(table[name])
+        for name, tier in tier_of.items()
+        if name in table
+    ]
+    return Library(rows, action, tuple(examined), tuple(findings), tuple(unfinished))
+
+
+def _faults(problem: Problem, known: Known) -> list[str]:
+    """What can be found wrong with an entry without a search."""
+    if known.hash != data_hash(problem):
+        return [fault(known.name, "the data is not that from which the entry was made")]
+    if known.design is None:
+        return [fault(known.name, "the table has no design")] if known.proved else []
+    judged = evaluate_design(Evaluator(problem), known.design)
+    value = judged.objective
+    if not (judged.feasible and judged.proved):
+        return [fault(known.name, f"the best design fails: {judged.headline().rstrip('.')}")]
+    if beats(problem, value, known.best) or beats(problem, known.best, value):
+        return [fault(known.name, f"the design has {amount(value)}, not {amount(known.best)}")]
+    if known.proved and (known.lower_bound is None or beats(problem, known.lower_bound, value)):
+        return [fault(known.name, "the bound is too low to prove the optimum")]
+    return audit(problem, known, known.design, value)
+
+
+def _solved_again(problem: Problem, known: Known, options: Options, workers: Workers) -> Result:
+    def prime(evaluator: Evaluator) -> None:
+        if known.design and not known.proved:  # a proof is checked from nothing
+            evaluator(known.design)
+
+    result = solve(problem, options, prime=prime, workers=workers)
+    if result.stopped == "interrupt":
+        raise KeyboardInterrupt
+    return result
+
+
+def _compared(problem: Problem, known: Known, result: Result) -> tuple[Known, list[str]]:
+    """The better of the entry and a new search, and what that search shows about the entry."""
+    found = audit(problem, known, result.design, result.objective) if known.design else []
+    if result.status == "infeasible" or beats(problem, known.best, result.lower_bound):
+        found.append(fault(known.name, "a new proof rules out the best design"))
+    if known.proved and result.status != "optimal":
+        found.append(f"The proof of {known.name} was not finished again in the time given.")
+    if known.proved:
+        return known, found
+    if result.design is not None and result.objective is not None:
+        known = known.with_design(result.design, result.objective)
+    known = known.with_bound(result.lower_bound)
+    met = problem.objective.is_cost and known.best is not None and known.best == known.lower_bound
+    return replace(known, proved=met or result.status == "optimal"), found

@@ -1,0 +1,1 @@
+"""The tables of Lin (2021), recomputed."""

@@ -1,0 +1,1 @@
+"""What both equilibrium solvers use: the graph, shortest paths, logit and the line search."""

@@ -1,0 +1,1 @@
+"""A problem's Pyomo models, to read, change or export."""

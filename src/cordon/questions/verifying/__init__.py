@@ -1,0 +1,1 @@
+"""Designs from elsewhere, held against the optimum."""

@@ -1,0 +1,1 @@
+"""The protected area: its boundary, and the zones that it cuts."""

@@ -1,0 +1,1 @@
+"""Text, numbers and tables, before any meaning is given to them."""

@@ -1,0 +1,1 @@
+"""A scenario's TOML file and its keys."""

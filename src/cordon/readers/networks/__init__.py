@@ -1,0 +1,1 @@
+"""Road networks in each format."""

@@ -1,0 +1,192 @@
+"""The methods that prove, against enumeration on random problems.
+
+CORDON_CASES=3000 makes this a long run. Each seed gives a problem of one of the families, first as
+it is and then with random standards, periods and objective.
+"""
+
+import functools
+import itertools
+import math
+import os
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from cases import paper
+from exports import solvers_of_files, value_of_file
+from families import family_problem, with_options
+
+import cordon
+from cordon.heuristics.annealing import annealing_steps
+from cordon.models.costs import delays, with_queues
+from cordon.models.curves import COUNT, INFLOW, PRICE, split_roads
+from cordon.models.cuts import LARGEST, SHAPES
+from cordon.solvers.exact import branch_and_cut, ranges, tree
+from cordon.solvers.exact import cutoffs as levels
+from cordon.solvers.exact.outer_approximation import outer_approximation, whole_curves
+from cordon.solvers.exact.separation import Separator
+from cordon.solvers.milp import SolverError
+
+
+def force_every_shortcut(patch):
+    """Secants at once, far more cuts, and parts so short that nearly every tree is shared out."""
+    patch.setattr(branch_and_cut, "SECANT_DELAY", 0.0)
+    patch.setattr(branch_and_cut, "PART_WORK", 1.0)
+    patch.setattr(branch_and_cut, "PART_EQUILIBRIA", 2)
+    patch.setattr(branch_and_cut, "SLICES", 1)
+    patch.setattr(tree, "CUT_SHARE", 5.0)
+
+
+def assert_same(truth, evaluator, ties):
+    record, objective = evaluator.record, evaluator.problem.objective
+    if truth.objective is None:
+        assert (record.cost, record.lower_bound) == (None, math.inf)
+        return
+    tolerance = objective.tolerance(truth.objective)
+    assert record.cost == pytest.approx(truth.objective, rel=0, abs=tolerance)
+    if truth.status == "optimal":
+        assert evaluator.best_at_most - record.lower_bound <= tolerance
+    else:
+        assert record.lower_bound >= truth.lower_bound - tolerance
+    assert max(step.lower_bound or 0 for step in record.history) <= truth.objective + tolerance / 10
+    if ties and objective.is_cost:
+        found = {verdict.design for verdict in ranges.contenders(evaluator)}
+        assert found == {tie.design for tie in truth.optimal_designs}
+
+
+def assert_no_cut_removes(design, cuts, separator):
+    """The totals are those of the design's own equilibria."""
+    problem = separator.evaluator.problem
+    links = problem.entry_positions
+    for period, (solver, _) in enumerate(separator.evaluator.periods):
+        state = solver.solve(with_queues(solver.roads, problem, design), 1e-13)
+        flow = state.flow[links]
+        delay = delays(split_roads(problem)[1], flow, links).value
+        price = delay + separator.evaluator.waits(design, flow)
+        road = (solver.objective(state, separator.roads) - separator.references[period]) / 60
+        totals = {COUNT: np.array(design), INFLOW: flow / 60, PRICE: price}
+        for cut in (cut for cut in cuts if cut.period == period):
+            shape = SHAPES[cut.kind]
+            if not (shape.priced and cut.weights[np.equal(design, 0)].any()):
+                free = shape.road * road + shape.priced * (road + price @ flow / 60)
+                assert cut.weights @ totals[shape.total] + free <= cut.limit, (design, cut)
+
+
+def is_hidden_by_rounding(result):
+    """No method can fix a total wait that is so small a share of the travel time."""
+    solver = cordon.Evaluator(result.problem).periods[-1].precise
+    travel = solver.solve(with_queues(solver.roads, result.problem, result.design)).total_time / 60
+    return "cannot fix the total wait" in result.notes[-1] and result.objective < 1e-4 * travel
+
+
+@functools.lru_cache(maxsize=1)
+def enumerated(seed, options):
+    problem = with_options(family_problem(seed), seed) if options else family_problem(seed)
+    truth = cordon.solve(problem, "enumerate")
+    if truth.status not in ("optimal", "infeasible"):
+        assert is_hidden_by_rounding(truth)
+    return problem, truth
+
+
+def assert_rightly_refused(problem, error):
+    """Only for its scale, and only if some allowed state of an entry link is that extreme."""
+    assert "has a coefficient of" in str(error)
+    curves = whole_curves(cordon.Evaluator(problem))
+    assert max(curves.price.max(), curves.revenue.max()) > LARGEST / 10
+
+
+def near(value, **tolerance):
+    return None if value is None else pytest.approx(value, **tolerance)
+
+
+def cases(usual):
+    seeds = range(
+        int(os.environ.get("CORDON_FIRST", 0)), int(os.environ.get("CORDON_CASES", usual))
+    )
+    both = [
+        pytest.param(s, o, id=f"{s}-{'options' if o else 'plain'}") for s in seeds for o in (0, 1)
+    ]
+    return pytest.mark.parametrize(("seed", "options"), both)
+
+
+@cases(10)
+def test_outer_approximation(seed, options):
+    (problem, truth), ties = enumerated(seed, options), seed % 3 == 0
+    try:
+        outer_approximation(evaluator := cordon.Evaluator(problem), ties=ties)
+    except SolverError as error:
+        assert_rightly_refused(problem, error)
+    else:
+        assert_same(truth, evaluator, ties)
+
+
+@cases(16)
+def test_exports(seed, options, tmp_path):
+    problem, truth = enumerated(seed, options)
+    try:
+        cordon.export(problem, path := tmp_path / ("model.lp", "model.mps")[seed // 8 % 2])
+    except cordon.InputError as error:
+        assert_rightly_refused(problem, error)
+        return
+    for solver in solvers_of_files():
+        assert value_of_file(solver, path) == near(truth.objective, rel=2e-4, abs=1e-5), solver
+
+
+@cases(48)
+def test_exact(seed, options, monkeypatch):
+    (problem, truth), ties = enumerated(seed, options), seed % 3 == 0
+    result, tolerance = cordon.solve(problem), problem.objective.tolerance(truth.objective or 0)
+    assert (result.status, result.objective) == (truth.status, near(truth.objective, abs=tolerance))
+    assert not any("did not converge" in note for note in result.notes)
+
+    # From here on there is no first design, so that the proof alone has to find the optimum.
+    force_every_shortcut(monkeypatch)
+    evaluator = cordon.Evaluator(problem)
+    improver = annealing_steps(evaluator, np.random.default_rng(seed)) if seed % 2 else ()
+    branch_and_cut.branch_and_cut(evaluator, ties=ties, improver=improver)
+    assert_same(truth, evaluator, ties)
+
+    evaluator, cuts = cordon.Evaluator(problem), []
+    branch_and_cut.branch_and_cut(evaluator, ties=True, cuts=cuts)
+    assert_same(truth, evaluator, ties=True)
+    separator = evaluator.listeners[0].__self__
+    designs = list(itertools.product(*(entry.counts for entry in problem.cordon)))
+    for index in np.random.default_rng(seed).permutation(len(designs))[: 60 if cuts else 0]:
+        if evaluator(designs[index]).feasible:
+            assert_no_cut_removes(designs[index], cuts, separator)
+
+
+def test_a_dual_cut_holds_at_a_price_of_centuries():
+    """With the main roads closed, all traffic takes a lane, at a delay of 1e10 min."""
+    evaluator = cordon.Evaluator(with_options(family_problem(97), 97))
+    separator = Separator(evaluator)
+    for price in np.geomspace(1e-3, 1e5, 30):
+        separator.at_prices(np.full(3, price), np.array([True, False, True]))
+    trips = sum(map(Fraction, evaluator.problem.demand.trips))
+    inflows = [-60 * Fraction(cut.weights[1]) for cut in separator.cuts if cut.kind == "dual"]
+    assert trips <= min(inflows) < 1.000001 * trips
+
+
+@pytest.mark.parametrize("objective", [("cost",), ("total_wait", 10)])
+def test_a_level_that_is_put_aside_loses_no_design(objective, monkeypatch):
+    """From the worst feasible design, with each long stride put aside after a node."""
+    problem = paper(0.8, service_rate=4, max_checkpoints=5).with_objective(*objective)
+    designs = itertools.product(*(entry.counts for entry in problem.cordon))
+    feasible = [each for each in map(cordon.Evaluator(problem), designs) if each.feasible]
+    evaluator, search_level, kept = cordon.Evaluator(problem), branch_and_cut._Search.level, []
+
+    def checked_level(search, level, boxes, may_retreat):
+        search_level(search, level, boxes, may_retreat)
+        for highest, left in search.unfinished[1:]:
+            kept.append(left)
+            for each in feasible:
+                if each.objective < min(highest, search.levels.top):
+                    inside = (np.array_equal(np.clip(each.design, *b), each.design) for b in left)
+                    assert each.design in evaluator.verdicts or any(inside)
+
+    monkeypatch.setattr(branch_and_cut._Search, "level", checked_level)
+    monkeypatch.setattr(branch_and_cut, "SLICES", 1e9)
+    monkeypatch.setattr(levels, "OVERSHOOT", 0.0)
+    branch_and_cut.branch_and_cut(evaluator, max(feasible, key=lambda v: v.rank).design, ties=True)
+    assert kept
+    assert_same(cordon.solve(problem, "enumerate"), evaluator, ties=True)
