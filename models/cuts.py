@@ -4,9 +4,8 @@ A cut speaks of one period. It is linear in one of the entry links' totals (coun
 prices p), and in the objective ψ of the roads or the priced objective φ. Flows are in veh/min.
 """
 
-import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -19,8 +18,6 @@ MARGIN = 1e-9
 TINY = 1e-7
 FLOW_ROUNDING = 1e-12
 LARGEST = 1e6  # with larger coefficients, MILP solvers have given wrong optima
-TAME = LARGEST / 2  # leaves room for the term that lifts a dual cut
-SPACING = 1e-5  # a hundred times the tolerance of a simplex method
 
 
 class Shape(NamedTuple):
@@ -49,34 +46,11 @@ class Cut:
     limit: float
     period: int = 0
 
-    @property
-    def is_tame(self) -> bool:
-        """Whether a MILP can take it. Cuts from designs far from feasible spoil the scale."""
-        return bool(max(abs(self.limit), np.abs(self.weights).max()) < TAME)
 
-
-def tamed(cuts: Iterable[Cut]) -> list[Cut]:
-    """The cuts that a MILP can take, each loosened by a small amount of its own.
-
-    When many rows miss one point by about its tolerance, GLPK calls a feasible model infeasible.
-    """
-
-    def spaced(cut: Cut) -> Cut:
-        own = 1 + zlib.crc32(cut.weights.tobytes()) / 2**32
-        room = SPACING * own * max(1.0, float(np.abs(cut.weights).max()))
-        return replace(cut, limit=cut.limit + room)
-
-    return [cut if cut.kind == "opening" else spaced(cut) for cut in cuts if cut.is_tame]
-
-
-def without_repeats(cuts: Iterable[Cut]) -> list[Cut]:
-    """Of the cuts whose weights agree to seven digits, the tightest."""
-    tightest: dict[tuple[Kind, int, bytes], Cut] = {}
-    for cut in cuts:
-        direction = cut.kind, cut.period, cut.weights.astype(np.float32).tobytes()
-        if direction not in tightest or cut.limit < tightest[direction].limit:
-            tightest[direction] = cut
-    return list(tightest.values())
+def well_scaled(cuts: Iterable[Cut]) -> list[Cut]:
+    """Those that a MILP can take. Cuts from designs far from feasible spoil the scale."""
+    # Half leaves room for the term that lifts a dual cut.
+    return [cut for cut in cuts if max(abs(cut.limit), np.abs(cut.weights).max()) < LARGEST / 2]
 
 
 def primal_cut(objective: float, inflow: Floats, price: Floats, excess: float, period: int) -> Cut:

@@ -20,7 +20,7 @@ from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.support.values import Design
 
 Mean = Callable[[Any, tuple[Any, ...]], Any]
-FAINT = 1e-6  # with smaller weights in its cuts, GLPK's simplex has cycled
+FAINT = 1e-6  # a smaller weight in a cut is lost in a solver's tolerances
 
 
 def totals_model(problem: Problem, by_link: bool = False) -> Model:
@@ -127,7 +127,6 @@ def single_level_model(
     np.maximum.at(greatest, (curves.period, curves.entry), curves.values)
 
     # Said of the weights, these two rows would repeat in each period what `one_count` implies.
-    # Equations that depend on each other have led GLPK to wrong optima.
     @m.Constraint(m.ENTRIES)
     def one_state(m: Model, i: Any) -> Any:
         return sum(m.exactly[i, k] for link, k in m.CHOICES if link == i) == 1

@@ -1,6 +1,6 @@
 """The paper's lower level, section 3.1: Frank-Wolfe inside the method of successive averages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,8 +62,8 @@ class MsaSolver(EquilibriumSolver):
         # whether or not the flows have converged, so the true gap is measured too.
         route_excess = max(total_time(flow, time) - float(np.sum(trips * least_time)), 0.0)
         measures = self.measure(flow, time, trips, least_time, route_excess)
-        ending = (settled and assigned, n, self.period, table_error(costs, flow, measures[0]))
-        return Equilibrium(flow, time, trips, least_time, *measures, *ending)
+        state = Equilibrium(flow, time, trips, least_time, *measures, settled and assigned, n)
+        return replace(state, period=self.period, table_error=table_error(costs, flow, measures[0]))
 
     def _frank_wolfe(self, costs: LinkCosts, trips: Floats) -> tuple[Floats, Floats, bool]:
         flow = all_or_nothing(self.graph, self.pairs, costs.constant, trips)[1]

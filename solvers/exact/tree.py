@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cordon.models.curves import INFLOW, PRICE, REVENUE, VALUES
-from cordon.models.cuts import Cut, tamed
+from cordon.models.cuts import Cut, well_scaled
 from cordon.solvers.exact.nodes import loop as nodes
 from cordon.solvers.exact.nodes.basis import new_basis
 from cordon.solvers.exact.nodes.lagrangian import narrow
@@ -42,7 +42,7 @@ class Box(NamedTuple):
 class Tree:
     """Depth first. The cuts that the separator makes move to `pool`, and to `kept` if given.
 
-    With `tame`, they are first made fit for a MILP.
+    With `for_milp`, only those that are well scaled do.
     """
 
     def __init__(
@@ -51,10 +51,10 @@ class Tree:
         program: Program,
         pool: Pool,
         kept: MutableSequence[Cut] | None = None,
-        tame: bool = False,
+        for_milp: bool = False,
     ) -> None:
         self.separator, self.evaluator, self.pool = separator, separator.evaluator, pool
-        self.program, self._kept, self._tame = program, kept, tame
+        self.program, self._kept, self._for_milp = program, kept, for_milp
         self._stack = nodes.new_stack(program)
         self._scratch = new_scratch(program, new_basis(program), pool)
         self._waiting: list[Box] = []
@@ -108,7 +108,7 @@ class Tree:
     def stock(self) -> None:
         """Shelve the separator's new cuts."""
         separator = self.separator
-        cuts = tamed(separator.cuts) if self._tame else separator.cuts
+        cuts = well_scaled(separator.cuts) if self._for_milp else separator.cuts
         self.pool.add(cuts)
         if self._kept is not None:
             self._kept += cuts

@@ -36,8 +36,10 @@ def certainty(
     def is_sure(limit: Floats, knee: Floats) -> bool:
         """One overloaded link decides a rejection, and an acceptance takes all links."""
         sure = out_of_reach(costs, state, limit, knee)
-        for queue in np.flatnonzero(~sure & (over | ~over.any())) if solve else ():
-            sure[queue] = _withstands_toll(costs._replace(knee=knee), state, queue, limit, solve)
+        if solve is not None:
+            tested = costs._replace(knee=knee)
+            for queue in np.flatnonzero(~sure & (over | ~over.any())).tolist():
+                sure[queue] = _withstands_toll(tested, state, queue, limit, solve)
         return bool((sure & over).any() if over.any() else sure.all())
 
     if is_sure(costs.knee, costs.knee):

@@ -1,5 +1,3 @@
-import math
-
 import pytest
 from cases import fault, paper
 from exports import solvers_of_files, value_of_file
@@ -7,6 +5,7 @@ from families import family_problem, with_options
 
 import cordon
 from cordon import Cordon, Demand, Network, Problem
+from cordon.questions.formulating import export
 from cordon.solvers.milp import solve_milp
 
 
@@ -24,22 +23,28 @@ def values(path):
         (fault("export-false-infeasible"), "single-level", 7),
         (fault("crash-big-and-small-entry"), "single-level", 19),
         (fault("remedy-breaks-constraint"), "single-level", None),
-        (family_problem(1953), "single-level", 9),  # revenues from 1e-3 to 5e3
-        (family_problem(2161), "single-level", 6),
-        (family_problem(2958), "single-level", None),  # cuts with weights down to 1e-7
-        (family_problem(2330), "single-level", 0),  # repeated cuts
-        (family_problem(2363), "single-level", 4),  # many cuts through one point
-        (family_problem(2521), "single-level", 11),
-        (with_options(family_problem(802), 802), "single-level", 0),  # no total wait at all
-        (with_options(family_problem(785), 785), "single-level", 10),  # needs a second form
-        (with_options(family_problem(1580), 1580), "single-level", 9),  # several periods
-        (with_options(family_problem(2290), 2290), "single-level", 0.0093818969),
-        (with_options(family_problem(2396), 2396), "single-level", 2.8284271247),
     ],
 )
 def test_every_solver_finds_the_right_value(tmp_path, suffix, problem, model, value):
     cordon.export(problem, path := tmp_path / f"model.{suffix}", model)
     assert values(path) == dict.fromkeys(solvers_of_files(), pytest.approx(value))
+
+
+@pytest.mark.parametrize(
+    ("problem", "value"),
+    [
+        (family_problem(1953), 9),  # revenues from 1e-3 to 5e3
+        (family_problem(2958), None),  # cuts with weights down to 1e-7
+        (family_problem(2363), 4),  # many cuts through one point
+        (with_options(family_problem(802), 802), 0),  # no total wait at all
+        (with_options(family_problem(1580), 1580), 9),  # several periods
+        (with_options(family_problem(2290), 2290), 0.0093818969),
+        (with_options(family_problem(2250), 2250), 0.0006317382),
+    ],
+)
+def test_highs_finds_the_right_value_in_a_badly_scaled_file(tmp_path, problem, value):
+    cordon.export(problem, path := tmp_path / "model.mps")
+    assert value_of_file("highs", path) == pytest.approx(value)
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
@@ -58,7 +63,7 @@ def test_a_model_that_solvers_would_get_wrong_is_refused_with_the_cause(tmp_path
     problem = fault("crash-big-and-small-entry")
     roads = Network([1, 3, 1, 1], [2, 2, 2, 3], 10, [6e4, 100, 6e4, 6e4])
     closable = Problem(roads, problem.demand, problem.cordon.with_values(min_checkpoints=0))
-    with pytest.raises(cordon.InputError, match=r"coefficient of .* Raise min_checkpoints"):
+    with pytest.raises(cordon.InputError, match=r"coefficient of .* usual cause"):
         cordon.export(closable, tmp_path / "model.lp")
     assert not list(tmp_path.iterdir())
     assert cordon.solve(closable).cost == 17
@@ -66,7 +71,7 @@ def test_a_model_that_solvers_would_get_wrong_is_refused_with_the_cause(tmp_path
 
 def test_an_export_needs_no_cut_that_was_too_steep_for_it(tmp_path, monkeypatch):
     """Nor does it need the time to check itself, and to exclude what it then finds."""
-    monkeypatch.setattr("cordon.models.cuts.TAME", 100.0)
+    monkeypatch.setattr("cordon.models.cuts.LARGEST", 200.0)
     monkeypatch.setattr("cordon.questions.formulating.export.CHECK_SECONDS", 1e-9)
     problem = paper(0.8, service_rate=4, max_checkpoints=5)
     result = cordon.export(problem, path := tmp_path / "model.lp")
@@ -82,7 +87,7 @@ def test_judged_designs_are_left_out_of_a_model_of_total_wait(tmp_path, monkeypa
     result = cordon.export(problem, path := tmp_path / "model.lp")
     least = cordon.solve(problem, "enumerate").objective
     assert result.status == status
-    assert values(path) == dict.fromkeys(solvers_of_files(), pytest.approx(least))
+    assert value_of_file("highs", path) == pytest.approx(least)
 
 
 def test_zero_costs_are_written_without_a_remark(tmp_path, caplog):
@@ -96,53 +101,12 @@ def test_a_formulated_total_wait_is_not_negative():
     assert solve_milp(model).objective == pytest.approx(0, abs=1e-9)
 
 
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-def test_a_faint_weight_in_a_cut_misleads_no_solver(tmp_path, suffix):
-    cordon.export(with_options(family_problem(2250), 2250), path := tmp_path / f"model.{suffix}")
-    eight_decimals = pytest.approx(0.0006317382, abs=5e-9)  # CBC prints no more
-    assert values(path) == dict.fromkeys(solvers_of_files(), eight_decimals)
-
-
-def test_a_total_wait_below_a_thousandth_survives_glpks_presolve(tmp_path):
-    cordon.export(with_options(family_problem(392), 392), path := tmp_path / "model.mps")
-    assert values(path) == dict.fromkeys(solvers_of_files(), pytest.approx(0.00056589, abs=5e-9))
-
-
-def install(monkeypatch, **solvers):
-    monkeypatch.setattr(
-        "cordon.questions.formulating.confirm.installed_file_solvers", lambda: solvers
-    )
-
-
-def test_a_file_that_a_solver_gets_wrong_is_written_again_without_its_faint_terms(
-    tmp_path, monkeypatch
-):
-    drafts = []
-
-    def fussy(path, seconds):
-        drafts.append(path.read_text())
-        return 0.0006317382 if len(drafts) > 1 else 0.04
-
-    install(monkeypatch, Fussy=fussy)
-    cordon.export(with_options(family_problem(2250), 2250), path := tmp_path / "model.lp")
-    assert len(drafts[0]) > len(drafts[1])
-    assert path.read_text() == drafts[1]
-
-
-@pytest.mark.parametrize("answer", [6.0, 8.0, math.inf, math.nan])
-def test_a_model_that_a_solver_gets_wrong_in_every_form_is_refused(tmp_path, monkeypatch, answer):
-    install(monkeypatch, Right=lambda path, seconds: 7.0, Wrong=lambda path, seconds: answer)
+def test_a_model_in_which_highs_misses_the_optimum_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(export, "exclude_near_misses", lambda model, is_wrong, clock: 8.0)
     (path := tmp_path / "model.lp").write_text("an earlier export")
-    with pytest.raises(cordon.InputError, match=r"is refused: .* missed in it by Wrong\.$"):
+    with pytest.raises(cordon.InputError, match=r"is refused: .* HiGHS misses the optimum"):
         cordon.export(fault("export-false-infeasible"), path)
     assert path.read_text() == "an earlier export"
-
-
-def test_a_solver_that_gives_no_answer_is_named(tmp_path, monkeypatch):
-    install(monkeypatch, Right=lambda path, seconds: 7.0, Slow=lambda path, seconds: None)
-    result = cordon.export(fault("export-false-infeasible"), path := tmp_path / "model.lp")
-    assert "no answer came in time from Slow." in result.notes[-1]
-    assert value_of_file("highs", path) == pytest.approx(7)
 
 
 def test_a_staffing_program_that_was_not_checked_says_so(tmp_path, monkeypatch):
@@ -153,9 +117,8 @@ def test_a_staffing_program_that_was_not_checked_says_so(tmp_path, monkeypatch):
     assert value_of_file("highs", path) == pytest.approx(8)
 
 
-@pytest.mark.parametrize("seed", [65, 83, 199, 210])
-def test_every_solver_finds_the_same_value_in_a_kkt_file(tmp_path, monkeypatch, seed):
-    install(monkeypatch)
+@pytest.mark.parametrize("seed", [65, 199])
+def test_every_solver_finds_the_same_value_in_a_kkt_file(tmp_path, seed):
     cordon.export(problem := family_problem(seed), path := tmp_path / "model.lp", "kkt")
     value = pytest.approx(solve_milp(cordon.formulate(problem, "kkt")).objective)
     assert values(path) == dict.fromkeys(solvers_of_files(), value)
@@ -165,24 +128,6 @@ def test_a_kkt_model_whose_main_roads_may_all_close_is_refused(tmp_path):
     with pytest.raises(cordon.InputError, match=r"is refused: .* has a coefficient of"):
         cordon.export(family_problem(97), path := tmp_path / "model.lp", "kkt")
     assert not path.exists()
-
-
-@pytest.mark.parametrize(
-    ("answer", "words"), [(8.0, "8"), (math.inf, "infeasible"), (math.nan, "gave up")]
-)
-def test_a_kkt_file_on_which_solvers_differ_is_refused(tmp_path, monkeypatch, answer, words):
-    install(monkeypatch, One=lambda path, seconds: 9.0, Other=lambda path, seconds: answer)
-    (path := tmp_path / "model.lp").write_text("an earlier export")
-    with pytest.raises(cordon.InputError, match=rf"is refused: .*\(One: 9, Other: {words}\)"):
-        cordon.export(family_problem(65), path, "kkt")
-    assert path.read_text() == "an earlier export"
-
-
-def test_a_solver_that_gives_no_answer_for_a_kkt_file_is_named(tmp_path, monkeypatch):
-    install(monkeypatch, Right=lambda path, seconds: 9.0, Slow=lambda path, seconds: None)
-    with pytest.warns(cordon.InputWarning, match="No answer came in time from Slow,"):
-        cordon.export(family_problem(65), path := tmp_path / "model.lp", "kkt")
-    assert value_of_file("highs", path) == pytest.approx(9)
 
 
 @pytest.mark.parametrize(

@@ -104,11 +104,13 @@ def export(
     """
     check_model(model, formulation=formulation != "bounds", time_limit=time_limit is not None)
     path, problem = program_path(file), as_problem(scenario)
+    result = None
     if model == "staffing":
-        write_program(exporting.first_staffing_program(problem, formulation), path)
-        return None
-    if model == "kkt":
-        exporting.write_agreed_model(formulate(problem, model), path, write_program)
-        return None
-    options = Options(time_limit=time_limit)
-    return exporting.write_proof_model(problem, options, on_progress, path, write_program)
+        program = exporting.first_staffing_program(problem, formulation)
+    elif model == "kkt":
+        program = formulate(problem, model)
+    else:
+        options = Options(time_limit=time_limit)
+        program, result = exporting.proof_model(problem, options, on_progress, by_link=True)
+    write_program(program, path)
+    return result

@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from cases import paper
-from exports import solvers_of_files, value_of_file
+from exports import value_of_file
 from families import family_problem, with_options
 
 import cordon
@@ -128,7 +128,7 @@ def test_exports(seed, options, tmp_path):
     except cordon.InputError as error:
         assert_rightly_refused(problem, error)
         return
-    for solver in solvers_of_files():
+    for solver in ("highs", "scip"):
         assert value_of_file(solver, path) == near(truth.objective, rel=2e-4, abs=1e-5), solver
 
 

@@ -4,26 +4,17 @@ import math
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
 
 from cordon.methods.options import Options
 from cordon.models.core import Model
-from cordon.models.curves import Curves
-from cordon.models.cuts import LARGEST, Cut, tamed, without_repeats
+from cordon.models.cuts import LARGEST, Cut, well_scaled
 from cordon.models.data.problem import Problem
-from cordon.models.single_level import FAINT, single_level_model
+from cordon.models.single_level import single_level_model
 from cordon.models.staffing import Formulation, staffing_program
-from cordon.questions.formulating.confirm import (
-    SLOPPINESS,
-    agree,
-    missing_from,
-    seal,
-    sealed_value,
-    try_model,
-)
+from cordon.questions.formulating.near_misses import SLOPPINESS, exclude_near_misses
 from cordon.questions.solve import conclude, new_run, search
 from cordon.results.result import Result
 from cordon.solvers.exact.ranges import open_budget, useful_counts, useful_curves
@@ -35,14 +26,12 @@ from cordon.support.errors import InputError, InputWarning, listing
 from cordon.support.values import Design
 
 MOST_COUNTS = 5000  # over all links and periods; Pyomo takes long to build more
-SPECK = 1e-6  # of the largest revenue: what solvers' tolerance on a weight blurs anyway
-FAINTS = (FAINT, 1e-5, 1e-4, 1e-3)  # the least weight in a cut, from the sharpest form on
 CHECK_SECONDS = 10.0
 UNCONFIRMED = (
     "There was no time to check the model with HiGHS. Its optimal value is a lower bound, which a "
     "solver's tolerances can leave below the optimum."
 )
-UNSEALED = (
+UNCHECKED = (
     "There was no time to check the model with HiGHS. A solver's tolerances can let in a design "
     "that just breaks a side constraint or the budget."
 )
@@ -50,19 +39,7 @@ NO_STAFFING = (
     "The staffing program is infeasible: without a cordon, {}. The problem itself may be feasible, "
     "since waits move traffic."
 )
-UNTRIED = (
-    "The file was tried with each installed solver, but no answer came in time from {}. Compare "
-    "the value found there with this result."
-)
-MISSED = (
-    "The model is refused: its numbers are so far apart that the proved optimum is missed in it by "
-    "{}."
-)
-DISPUTED = (
-    "The model is refused: its numbers are so far apart that solvers do not find one value in it "
-    "({}). Export the single-level model, which is checked against a proof."
-)
-UNCOMPARED = "No answer came in time from {}, so the file is not known to be solved rightly there."
+MISSED = "The model is refused: its numbers are so far apart that HiGHS misses the optimum in it."
 
 
 def first_staffing_program(problem: Problem, formulation: str | Formulation) -> Model:
@@ -79,9 +56,9 @@ def first_staffing_program(problem: Problem, formulation: str | Formulation) -> 
     def breaks_a_rule(design: Design, value: float) -> bool:
         return bool(problem.broken_rules(design))
 
-    value = math.inf if short else seal(model, breaks_a_rule, Record(CHECK_SECONDS))
+    value = math.inf if short else exclude_near_misses(model, breaks_a_rule, Record(CHECK_SECONDS))
     if value is None:
-        warnings.warn(UNSEALED, InputWarning, stacklevel=3)
+        warnings.warn(UNCHECKED, InputWarning, stacklevel=3)
     elif value == math.inf:
         names = listing(dict.fromkeys(rule.name for rule in problem.rules)) or "its formulation"
         why = "; ".join(short) or f"no counts that serve the inflows meet {names}"
@@ -100,99 +77,39 @@ def proof_model(
 
     The model's value is a lower bound. If the search ended in a proof, it is the optimum.
     """
-    proof = _Proof(problem, options, on_progress)
-    model = proof.model(by_link)
-    is_unconfirmed = proof.is_settled and not proof.confirm(model)
-    return model, proof.noted(UNCONFIRMED) if is_unconfirmed else proof.result
+    evaluator, result, cuts = search_for_cuts(problem, options, on_progress)
+    budget, doubt = open_budget(evaluator, ties=True), evaluator.record.cheapest_doubt
+    check_counts(problem, useful_counts(problem, budget))
+    curves = useful_curves(Evaluator(problem), budget, ties=False)
+    is_settled, verdicts = _is_settled(result, doubt), evaluator.verdicts.values()
+    if problem.objective.is_cost:
+        beaten = [each.design for each in verdicts if each.cost < doubt and not each.feasible]
+    else:
+        beaten = [each.design for each in verdicts if is_settled and each.design != result.design]
+    model = single_level_model(problem, curves, cuts, beaten, by_link=by_link)
+    if not problem.objective.is_cost and result.design and result.objective is not None:
+        _state_total_wait(model, result.design, result.objective)
+    refuse_bad_scale(model)
+    clock = Record(min(CHECK_SECONDS, evaluator.record.seconds_left + 1e-3))
+    if is_settled and (result.stopped or not _confirm(model, result, clock)):
+        result = replace(result, notes=(*result.notes, UNCONFIRMED))
+    return model, result
 
 
-def write_proof_model(
-    problem: Problem,
-    options: Options,
-    on_progress: Callable[[Progress], None] | None,
-    path: Path,
-    write: Callable[[Model, Path], None],
-) -> Result:
-    """Write the sharpest form of the proof's model that no installed solver gets wrong."""
-    proof, missing = _Proof(problem, options, on_progress), list[str]()
-    for faint in FAINTS:
-        model = proof.model(by_link=True, faint=faint)
-        if not (proof.is_settled and proof.confirm(model)):
-            if missing:
-                break
-            write(model, path)
-            return proof.noted(UNCONFIRMED) if proof.is_settled else proof.result
-        values, silent = try_model(model, path.suffix, write, proof.clock().time_limit)
-        if not (missing := missing_from(values, proof.result)):
-            write(model, path)
-            return proof.noted(UNTRIED.format(" or ".join(silent))) if silent else proof.result
-        proof.loosen_cuts()
-    raise InputError(MISSED.format(" and ".join(missing)))
+def _confirm(model: Model, result: Result, clock: Record) -> bool:
+    """See that HiGHS finds the proved optimum, and nothing better. False if time ran out."""
+    optimum = math.inf if result.objective is None else result.objective
+    slack = 0.0 if result.objective is None else 1e-4 * optimum + 1e-6
 
+    def is_wrong(design: Design, value: float) -> bool:
+        if result.problem.objective.is_cost:
+            return result.problem.required_cordon.cost(design) < optimum
+        return design != result.design and value < optimum - slack
 
-def write_agreed_model(model: Model, path: Path, write: Callable[[Model, Path], None]) -> None:
-    """Write a model whose value no proof gives, unless the installed solvers differ on it."""
-    values, silent = try_model(model, path.suffix, write, CHECK_SECONDS)
-    if not all(agree(one, other) for one in values.values() for other in values.values()):
-        answers = (f"{name}: {_in_words(value)}" for name, value in values.items())
-        raise InputError(DISPUTED.format(", ".join(answers)))
-    write(model, path)
-    if silent:
-        warnings.warn(UNCOMPARED.format(" or ".join(silent)), InputWarning, stacklevel=3)
-
-
-def _in_words(value: float) -> str:
-    return "gave up" if math.isnan(value) else "infeasible" if value == math.inf else f"{value:g}"
-
-
-class _Proof:
-    """An `exact` search, and the models that restate it."""
-
-    def __init__(
-        self, problem: Problem, options: Options, on_progress: Callable[[Progress], None] | None
-    ) -> None:
-        evaluator, self.result, self._cuts = search_for_cuts(problem, options, on_progress)
-        budget = open_budget(evaluator, ties=True)
-        check_counts(problem, useful_counts(problem, budget))
-        self._problem, self._record = problem, evaluator.record
-        doubt, is_cost = evaluator.record.cheapest_doubt, problem.objective.is_cost
-        self.is_settled = _is_settled(self.result, doubt)
-        self._beaten = [
-            verdict.design
-            for verdict in evaluator.verdicts.values()
-            if (verdict.cost < doubt if is_cost else self.is_settled)
-            and not (verdict.feasible if is_cost else verdict.design == self.result.design)
-        ]
-        self._curves = without_specks(useful_curves(Evaluator(problem), budget, ties=False))
-
-    def model(self, by_link: bool, faint: float = FAINT) -> Model:
-        problem, result = self._problem, self.result
-        model = single_level_model(
-            problem, self._curves, self._cuts, self._beaten, by_link=by_link, faint=faint
-        )
-        if not problem.objective.is_cost and result.design and result.objective is not None:
-            _state_total_wait(model, result.design, result.objective)
-        refuse_bad_scale(model)
-        return model
-
-    def loosen_cuts(self) -> None:
-        """Give each more room and a new place, since a solver's slip often hangs on their order."""
-        self._cuts = tamed(reversed(self._cuts))
-
-    def confirm(self, model: Model) -> bool:
-        """Seal the model, and see that HiGHS finds the optimum in it. False if time ran out."""
-        value = None if self.result.stopped else sealed_value(model, self.result, self.clock())
-        optimum = self.result.objective
-        if value is not None and optimum is not None and value > (1 + 1e-4) * optimum + 1e-6:
-            raise InputError(MISSED.format("HiGHS"))
-        return value is not None
-
-    def clock(self) -> Record:
-        """The time for one check."""
-        return Record(min(CHECK_SECONDS, self._record.seconds_left + 1e-3))
-
-    def noted(self, note: str) -> Result:
-        return replace(self.result, notes=(*self.result.notes, note))
+    value = exclude_near_misses(model, is_wrong, clock)
+    if value is not None and value > optimum + slack:
+        raise InputError(MISSED)
+    return value is not None
 
 
 def _is_settled(result: Result, doubt: float) -> bool:
@@ -217,7 +134,7 @@ def search_for_cuts(
     crossing = Separator(Evaluator(problem))
     for period in range(len(problem.demands)):
         crossing.crossing(np.ones(len(run.evaluator.cordon)), period)
-    return run.evaluator, result, without_repeats(tamed(crossing.cuts) + run.cuts)
+    return run.evaluator, result, well_scaled(crossing.cuts) + run.cuts
 
 
 def check_counts(problem: Problem, counts: Iterable[range]) -> None:
@@ -227,28 +144,11 @@ def check_counts(problem: Problem, counts: Iterable[range]) -> None:
         )
 
 
-def without_specks(curves: Curves) -> Curves:
-    """Round revenues down that a solver could not tell from 0 beside the largest.
-
-    They distort GLPK's scaling so far that it has called feasible models infeasible.
-    """
-    revenue, speck = curves.revenue, SPECK * np.abs(curves.revenue).max()
-    rounded = np.where(revenue < 0, -speck, 0.0)
-    return replace(curves, revenue=np.where(np.abs(revenue) < speck, rounded, revenue))
-
-
 def _state_total_wait(m: Model, design: Design, total_wait: float) -> None:
-    """The curves understate the queues a little, so the best design is given its true value.
-
-    That is a term of the objective, because GLPK's presolve drops a bound below 0.001.
-    """
-    m.total_wait.deactivate()
-    m.is_best, m.other_waiting = pyo.Var(bounds=(0, 1)), pyo.Var(domain=pyo.NonNegativeReals)
-    waiting = m.other_waiting + (total_wait * m.is_best if total_wait > SLOPPINESS**2 else 0)
-    m.least_waiting = pyo.Objective(expr=waiting)
-    m.modelled_waiting = pyo.Constraint(expr=waiting >= m.total_wait.expr)
-    changes = sum(1 - m.exactly[pair] for pair in zip(m.ENTRIES, design, strict=True))
-    m.best_design = pyo.Constraint(expr=m.is_best >= 1 - changes)
+    """The curves understate the queues a little, so the best design is given its true value."""
+    if total_wait > SLOPPINESS**2:
+        changes = sum(1 - m.exactly[pair] for pair in zip(m.ENTRIES, design, strict=True))
+        m.best_design = pyo.Constraint(expr=m.total_wait.expr >= total_wait * (1 - changes))
 
 
 def refuse_bad_scale(model: Model) -> None:
@@ -256,7 +156,7 @@ def refuse_bad_scale(model: Model) -> None:
     if size > LARGEST:
         raise InputError(
             f"The model is refused: {name} has a coefficient of {size:.0e}, and with "
-            f"more than {LARGEST:.0e} solvers give wrong optima. Some allowed design sends far "
-            "more traffic down a road than its capacity, often by closing another. Raise "
-            "min_checkpoints, or lower that road's max_checkpoints."
+            f"more than {LARGEST:.0e} solvers give wrong optima. The usual cause is an allowed "
+            "design that sends far more traffic down a road than its capacity, often by closing "
+            "another. The method exact needs no such model."
         )

@@ -14,17 +14,12 @@ from cordon.methods.options import Options
 from cordon.methods.unused import warn_of_unused
 from cordon.models.core import Model
 from cordon.models.curves import Curves
-from cordon.models.cuts import Cut
+from cordon.models.cuts import Cut, well_scaled
 from cordon.models.data.problem import Problem
 from cordon.models.kkt.model import PIECES, kkt_model
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import Formulation, staffing_program
-from cordon.questions.formulating.export import (
-    check_counts,
-    refuse_bad_scale,
-    search_for_cuts,
-    without_specks,
-)
+from cordon.questions.formulating.export import check_counts, refuse_bad_scale, search_for_cuts
 from cordon.solvers.exact.outer_approximation import whole_curves
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.errors import InputError, listing, suggestion
@@ -70,10 +65,8 @@ def formulate(
     if model == "staffing":
         rows = Evaluator(problem).inflows() if inflows is None else _inflow_rows(problem, inflows)
         return staffing_program(problem, rows, formulation, by_link=True)
-    curves = without_specks(curves or curves_of(problem))
-    cuts, failed = (
-        _proof(problem, time_limit) if cuts is None else ([cut for cut in cuts if cut.is_tame], [])
-    )
+    curves = curves or curves_of(problem)
+    cuts, failed = _proof(problem, time_limit) if cuts is None else (well_scaled(cuts), [])
     program = single_level_model(problem, curves, cuts, failed, by_link=True)
     refuse_bad_scale(program)
     return program
