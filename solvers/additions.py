@@ -64,9 +64,9 @@ class Customised(Evaluator):
         super().__init__(problem, **keys)
         self._customise, self._stand_in, self._milp_solver = customise, stand_in, milp_solver
         name = str(getattr(customise, "__name__", ""))
-        self.described = f"the additions of {name if name.isidentifier() else 'customise'}"
+        self.additions = f"the additions of {name if name.isidentifier() else 'customise'}"
 
-    def add_to(self, model: Model) -> Model:
+    def add_to(self, model: Any) -> Any:
         """Call the user's function, and refuse any change that a verdict could not account for."""
         rows = ComponentMap((row, row.expr) for row in _rows(model))
         names = ComponentMap((row, row.parent_component().name) for row in rows)

@@ -12,7 +12,6 @@ import numpy as np
 from cordon.models.core import Model
 from cordon.models.nearest import aim_at
 from cordon.models.staffing import Formulation, staffing_program, without_wait_limit
-from cordon.solvers.additions import Customised
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
 from cordon.solvers.rounding import allowed_design, nearest_design
@@ -50,7 +49,7 @@ def fixed_point(
     seen: dict[Design, Verdict] = {}
     for _ in range(MAX_ROUNDS):
         source, design = programs.staff(inflows)
-        if design is None and isinstance(evaluator, Customised):
+        if design is None and evaluator.additions:
             # The additions may depend on the inflows, so this proves nothing.
             record.note("At the loop's inflows, no counts meet the rules and the additions.")
             return
@@ -88,7 +87,7 @@ class _Programs(NamedTuple):
 
     def nearest(self, inflows: Floats, wanted: Sequence[int]) -> Design | None:
         evaluator = self.evaluator
-        if not isinstance(evaluator, Customised):
+        if not evaluator.additions:
             return nearest_design(evaluator.problem, wanted, self.solver, evaluator.record)
         # The additions were written for the staffing program, and may use any of its variables.
         program = without_wait_limit(evaluator.problem, inflows, self.formulation)
@@ -96,9 +95,9 @@ class _Programs(NamedTuple):
 
     def _staffing(self, inflows: Floats) -> Model:
         evaluator = self.evaluator
-        by_link = isinstance(evaluator, Customised) or callable(self.formulation)
+        by_link = bool(evaluator.additions) or callable(self.formulation)
         program = staffing_program(evaluator.problem, inflows, self.formulation, by_link=by_link)
-        return evaluator.add_to(program) if isinstance(evaluator, Customised) else program
+        return evaluator.add_to(program)
 
     def _solve(self, program: Model) -> Design | None:
         return allowed_design(self.evaluator.problem, program, self.solver, self.evaluator.record)

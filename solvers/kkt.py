@@ -7,7 +7,6 @@ import pyomo.environ as pyo
 
 from cordon.models.core import design_of, exclude, objective_of
 from cordon.models.kkt.model import kkt_model
-from cordon.solvers.additions import Customised
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop
 from cordon.solvers.milp import solve_milp
@@ -30,9 +29,9 @@ def kkt(evaluator: Evaluator, solver: str = "highs") -> None:
                 model.as_before = pyo.Constraint(
                     expr=objective_of(model).expr / floor >= 1 - ROUNDING
                 )
-            if isinstance(evaluator, Customised):
-                evaluator.add_to(model)
-            solution = solve_milp(model, solver, SOLVER_SHARE * record.seconds_left)
+            solution = solve_milp(
+                evaluator.add_to(model), solver, SOLVER_SHARE * record.seconds_left
+            )
             record.nodes += 1
             if solution.status == "infeasible":
                 record.note("The kkt model has no solution. It approximates, so that is no proof.")

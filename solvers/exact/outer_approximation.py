@@ -10,7 +10,6 @@ from cordon.models.core import Model, design_of
 from cordon.models.curves import Curves, enclose
 from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.models.single_level import single_level_model
-from cordon.solvers.additions import Customised
 from cordon.solvers.exact.inflow_bounds import reach
 from cordon.solvers.exact.ranges import (
     cutoff,
@@ -43,7 +42,7 @@ def outer_approximation(
     separator = Separator(evaluator)
     separator.seed()
     judged, drawn_for = list(evaluator.verdicts), None
-    custom = evaluator if isinstance(evaluator, Customised) else None
+    custom = bool(evaluator.additions)
     if custom:  # the additions may ask for counts that would otherwise be of no use
         curves = whole_curves(evaluator)
     while (budget := _budget(evaluator, ties)) >= least_budget(cordon):
@@ -53,11 +52,9 @@ def outer_approximation(
             raise SolverError(f"The model would have {len(curves.entry):,} points, too many.")
         refuse_untrusted(max(curves.price.max(), curves.revenue.max()))
         cuts = [cut for cut in separator.cuts if abs(cut.limit) < LARGEST_CUT]
-        model = single_level_model(problem, curves, cuts, judged, by_link=bool(custom))
+        model = single_level_model(problem, curves, cuts, judged, by_link=custom)
         _cut_off(model, evaluator, ties)
-        if custom:
-            custom.add_to(model)
-        solution = solve_milp(model, solver, record.seconds_left)
+        solution = solve_milp(evaluator.add_to(model), solver, record.seconds_left)
         record.nodes += 1
         if solution.status == "infeasible":
             break
@@ -101,9 +98,7 @@ def _safe_bound(bound: float | None, evaluator: Evaluator, budget: int) -> float
 
 
 def _budget(evaluator: Evaluator, ties: bool) -> int:
-    if isinstance(evaluator, Customised) and not (
-        evaluator.best and evaluator.problem.objective.is_cost
-    ):
+    if evaluator.additions and not (evaluator.best and evaluator.problem.objective.is_cost):
         return evaluator.cordon.steps([entry.max_checkpoints for entry in evaluator.cordon])
     return open_budget(evaluator, ties)
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from cordon.support.values import Design, Floats
 EQUILIBRIA = ("precise", "msa")
 TIGHTEST_GAP = 1e-15
 Listener = Callable[[Equilibrium], None]
+Built = TypeVar("Built")
 
 
 def check_equilibrium(name: str) -> None:
@@ -56,6 +57,8 @@ class Evaluator:
     With `strict`, a verdict that the `msa` equilibrium is too loose to prove is settled by the
     precise one. Methods that prove ask for that.
     """
+
+    additions: str | None = None  # in words, what a user adds to every model
 
     def __init__(
         self,
@@ -121,6 +124,10 @@ class Evaluator:
                 return Verdict(counts, self.cordon.cost(counts), feasible=False)
             self.verdicts[counts] = self._judge(counts)
         return self.verdicts[counts]
+
+    def add_to(self, model: Built) -> Built:
+        """A Pyomo model with the user's additions, if there are any."""
+        return model
 
     def new_solver(self, period: int = 0) -> PreciseSolver:
         """A precise solver with a warm start of its own, which heeds this search's time limit."""

@@ -9,7 +9,6 @@ from cordon.models.data.problem import Problem
 from cordon.questions.diagnosis import explain_infeasibility
 from cordon.questions.evaluate import evaluate_design
 from cordon.results.result import GRACE, Result, Status
-from cordon.solvers.additions import Customised
 from cordon.solvers.exact.ranges import contenders
 from cordon.solvers.fixed_point import Round
 from cordon.solvers.judging.crossing import crossing_bound
@@ -110,7 +109,7 @@ def conclude(run: Run) -> Result:
         optimal_designs=ties,
         trace=tuple(_with_true_waits(run, turn) for turn in run.trace),
         generations=tuple(run.generations),
-        subject_to=evaluator.described if isinstance(evaluator, Customised) else None,
+        subject_to=evaluator.additions,
     )
 
 
@@ -138,10 +137,9 @@ def _remarks(run: Run, status: Status) -> list[str]:
             f"cannot fix the total wait to {WAIT_SHARE:.2%} of itself. The least lies between "
             f"{record.lower_bound:.8g} and {evaluator.best_at_most:.8g}."
         )
-    customised = isinstance(evaluator, Customised)
-    if isinstance(evaluator, Customised):
+    if evaluator.additions:
         remarks.append(
-            f"Only designs that satisfy {evaluator.described} were counted. Any bound or proof is "
+            f"Only designs that satisfy {evaluator.additions} were counted. Any bound or proof is "
             "subject to those additions, and says nothing of the problem without them."
         )
     elif run.own.customise:
@@ -149,7 +147,7 @@ def _remarks(run: Run, status: Status) -> list[str]:
     left = record.seconds_left + GRACE * record.time_limit
     extra = Record(left if left < math.inf else None)
     try:
-        if status == "infeasible" and not customised:  # its remedies would ignore the additions
+        if status == "infeasible" and not evaluator.additions:  # its remedies would ignore them
             remarks.extend(explain_infeasibility(problem, extra))
         elif best and not evaluator.strict:
             precise = evaluate_design(Evaluator(problem, record=extra), best.design)
