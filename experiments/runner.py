@@ -42,9 +42,10 @@ class Job(NamedTuple):
         problem, options, evaluations = self
         if any(map(callable, vars(options).values())) or problem.holds_functions:
             return None
-        ga = options.ga_settings(problem) if options.method == "ga" else None
+        key = "ga" if options.method == "ga" else "settings"
+        settings = {"ga": None, "settings": None, key: options.settings_for(problem)}
         msa = options.msa_settings(problem) if options.equilibrium == "msa" else None
-        settled = asdict(replace(options, ga=ga, msa=msa, threads=1))
+        settled = asdict(options := replace(options, **settings, msa=msa, threads=1))
         usual = Options()
         for name in {field.name for field in fields(options)}.difference(FIRST_OPTIONS):
             if getattr(options, name) == getattr(usual, name):

@@ -35,19 +35,18 @@ Customise: TypeAlias = Callable[[Any], object]
 TRUE = ("checkpoints", "exactly", "inflow", "price", "wait", "queue", "flow")
 
 
-def _single_level(problem: Problem, formulation: object, verdict: Verdict) -> Model:
+def single_level_stand_in(problem: Problem, formulation: object, verdict: Verdict) -> Model:
     counts = [entry.counts for entry in problem.required_cordon]
     curves = enclose(problem, counts, np.zeros((len(problem.demands), len(counts))))  # not used
     return switch_off(single_level_model(problem, curves, [], by_link=True))
 
 
-STAND_INS: dict[str, Callable[[Problem, str | Formulation, Verdict], Model]] = {
-    "outer-approximation": _single_level,
-    "fixed-point": lambda problem, formulation, verdict: without_wait_limit(
-        problem, verdict.period_inflows, formulation
-    ),
-    "kkt": lambda problem, formulation, verdict: switch_off(kkt_model(problem)),
-}
+def staffing_stand_in(problem: Problem, formulation: str | Formulation, verdict: Verdict) -> Model:
+    return without_wait_limit(problem, verdict.period_inflows, formulation)
+
+
+def kkt_stand_in(problem: Problem, formulation: object, verdict: Verdict) -> Model:
+    return switch_off(kkt_model(problem))
 
 
 class Customised(Evaluator):

@@ -7,14 +7,12 @@ from typing import Any
 from cordon.experiments.comparison.compare import RUN_KEYS, Comparison
 from cordon.experiments.library.best_known import Known, audit, beats, fault, has_fault, look_up
 from cordon.experiments.runner import Job, RunData, run_jobs
-from cordon.methods.options import PROVING, Options, proving_method
+from cordon.methods.options import Options, proving_method
 from cordon.models.data.problem import Problem
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
 from cordon.support.values import assign_fields, whole_number
 from cordon.support.workers import Workers
-
-SEEDED = ("ga", "annealing")
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ class Contest:
         jobs = []
         for name, options in self.methods.items():
             options.check(problem)
-            repeats = self.seeds if options.method in SEEDED or callable(options.method) else 1
+            repeats = self.seeds if options.chosen.is_random else 1
             seeded = (replace(options, seed=seed) for seed in range(repeats))
             jobs += [(name, Job(problem, each, self.evaluations)) for each in seeded]
         return jobs
@@ -65,7 +63,8 @@ def _settings(options: Options) -> dict[str, Any]:
     function = getattr(options.method, "func", options.method)
     bound = {key: repr(value) for key, value in getattr(options.method, "keywords", {}).items()}
     method = replace(options, method=function).name
-    return {"method": method, "settings": asdict(options.ga) if options.ga else bound}
+    given = options.ga or options.settings
+    return {"method": method, "settings": asdict(given) if given else bound}
 
 
 def compare(problems: Sequence[Problem], contest: Contest, workers: Workers) -> list[Comparison]:
@@ -80,7 +79,7 @@ def compare(problems: Sequence[Problem], contest: Contest, workers: Workers) -> 
     for problem, (named, known), proof in zip(problems, plans, proofs, strict=True):
         runs = [made[_key(job)] | {"method": name} for name, job in named]
         apart = made[_key(proof)] if proof and all(proof != job for _, job in named) else None
-        proving = [made[_key(job)] for _, job in named if job.options.method in PROVING]
+        proving = [made[_key(job)] for _, job in named if job.options.chosen.proves]
         proving += [apart] if apart else []
         comparisons.append(_concluded(problem, contest, runs, proving, known, apart))
     return comparisons

@@ -20,7 +20,7 @@ from cordon.solvers.exact.subtrees import Findings, Noticeboard, Part, search_pa
 from cordon.solvers.exact.tree import Box, Tree
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.storage.proofs import ProofStore
-from cordon.support.workers import WorkerPool, worker_pool
+from cordon.support.workers import WorkerPool, Workers, worker_pool
 
 # In units of work, or in equilibria where that is more. A part starts with cold equilibria.
 PART_WORK, PART_EQUILIBRIA = 2e6, 60
@@ -38,10 +38,8 @@ def branch_and_cut(
     cuts: list[Cut] | None = None,
     *,
     improver: Iterable[object] = (),
-    workers: int = 1,
-    scheduler: str | None = None,
+    workers: Workers | None = None,
     store: ProofStore | None = None,
-    tame: bool = False,
 ) -> None:
     """Prove the optimum. With `ties`, judge every design that may tie with it.
 
@@ -50,7 +48,7 @@ def branch_and_cut(
     With `tame` it uses only cuts that a MILP can take, so that one can repeat the proof.
     Each step of `improver` may show the evaluator a better design.
     """
-    separator = Separator(evaluator)
+    separator, where, tame = Separator(evaluator), workers or Workers(), cuts is not None
     record, levels, resumed = evaluator.record, Levels(evaluator, ties), None
     if store and (saved := store.get()):
         resumed = resuming.restore(saved[0], evaluator, levels)
@@ -63,7 +61,7 @@ def branch_and_cut(
         evaluator(first_design)
     evaluator.rough_excess = separator.excess
     try:
-        with worker_pool(search_part, workers, scheduler) as helpers:
+        with worker_pool(search_part, where.count or 1, where.scheduler) as helpers:
             search = None
             while levels.is_open:
                 record.raise_bound(float(levels.bound))

@@ -1,7 +1,6 @@
 """Outer approximation: solve the single-level model, judge its design, add cuts, and repeat."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import pyomo.environ as pyo
@@ -29,16 +28,9 @@ MOST_POINTS = 30_000  # Pyomo takes seconds to build more, and cannot be stopped
 BOUND_TOLERANCE = 1e-6  # the MILP solver's bound is trusted to this
 
 
-def outer_approximation(
-    evaluator: Evaluator,
-    first_design: Sequence[int] | None = None,
-    ties: bool = False,
-    solver: str = "highs",
-) -> None:
+def outer_approximation(evaluator: Evaluator, ties: bool = False, solver: str = "highs") -> None:
     """Prove the optimum. With `ties`, judge every design that may tie with it."""
     problem, cordon, record = evaluator.problem, evaluator.cordon, evaluator.record
-    if first_design is not None:
-        evaluator(first_design)
     separator = Separator(evaluator)
     separator.seed()
     judged, drawn_for = list(evaluator.verdicts), None

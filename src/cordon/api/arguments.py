@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from pkgutil import resolve_name
+from typing import Any, TypeAlias, cast
 
 from cordon.heuristics.genetic import GaSettings
+from cordon.methods import METHODS
 from cordon.methods.options import Heuristic, Options, OwnCode
 from cordon.models.data.problem import Problem
 from cordon.models.staffing import Formulation
@@ -17,6 +19,7 @@ from cordon.support.workers import Workers
 
 Path: TypeAlias = str | os.PathLike[str]
 Scenario: TypeAlias = Problem | Path
+MethodLike: TypeAlias = str | GaSettings | Heuristic
 OnProgress: TypeAlias = Callable[[Progress], None] | None
 
 
@@ -34,11 +37,11 @@ def as_own_code(customise: Customise | None, formulation: str | Formulation) -> 
     return OwnCode(customise, formulation if callable(formulation) else None)
 
 
-def as_options(
-    method: str | GaSettings | Heuristic, equilibrium: str | MsaSettings, **rest: Any
-) -> Options:
-    if isinstance(method, GaSettings):
-        method, rest["ga"] = "ga", method
+def as_options(method: MethodLike, equilibrium: str | MsaSettings, **rest: Any) -> Options:
+    """Settings choose the method, or the equilibrium, that they belong to."""
+    for each in METHODS.values():
+        if each.settings and isinstance(method, resolve_name(each.settings)):
+            method, rest["settings"] = each.name, method
     if isinstance(equilibrium, MsaSettings):
         equilibrium, rest["msa"] = "msa", equilibrium
-    return Options(method, equilibrium, **rest)
+    return Options(cast("str | Heuristic", method), equilibrium, **rest)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from cordon.api.arguments import (
+    MethodLike,
     OnProgress,
     Path,
     Scenario,
@@ -11,8 +12,7 @@ from cordon.api.arguments import (
     as_problem,
     as_workers,
 )
-from cordon.heuristics.genetic import GaSettings
-from cordon.methods.options import Heuristic, Options
+from cordon.methods.options import Options
 from cordon.methods.unused import warn_of_unused_options
 from cordon.models.staffing import Formulation
 from cordon.questions import assign as assignment
@@ -32,7 +32,7 @@ from cordon.writers.model_files import program_path, write_program
 
 def solve(
     scenario: Scenario,
-    method: str | GaSettings | Heuristic = "exact",
+    method: MethodLike = "exact",
     *,
     equilibrium: str | MsaSettings = "precise",
     time_limit: float | None = None,

@@ -7,7 +7,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, TypeAlias, overload
 
-from cordon.api.arguments import OnProgress, Path, Scenario, as_options, as_problem, as_workers
+from cordon.api.arguments import (
+    MethodLike,
+    OnProgress,
+    Path,
+    Scenario,
+    as_options,
+    as_problem,
+    as_workers,
+)
 from cordon.experiments import frontier as trading_off
 from cordon.experiments import sweep as sweeping
 from cordon.experiments.comparison import compare as comparing
@@ -16,7 +24,6 @@ from cordon.experiments.comparison.study import Study
 from cordon.experiments.library import best_known, collection
 from cordon.experiments.library import table as keeping
 from cordon.experiments.paper import reproduce as reproducing
-from cordon.heuristics.genetic import GaSettings
 from cordon.methods.options import Heuristic, Options, proving_method
 from cordon.models.data.problem import Problem
 from cordon.questions.verifying import verify as verifying
@@ -29,8 +36,7 @@ from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.support.errors import InputError
 from cordon.support.workers import Workers
 
-Method: TypeAlias = str | GaSettings | Heuristic
-Methods: TypeAlias = Sequence[Method] | Mapping[str, Method]
+Methods: TypeAlias = Sequence[MethodLike] | Mapping[str, MethodLike]
 
 
 def verify(
@@ -126,10 +132,10 @@ def compare(
     return Study(contest.compare(problems, rules, as_workers(workers)))
 
 
-def _named(methods: Methods) -> Mapping[str, Method]:
+def _named(methods: Methods) -> Mapping[str, MethodLike]:
     if isinstance(methods, Mapping):
         return {str(name): method for name, method in methods.items()}
-    named: dict[str, Method] = {}
+    named: dict[str, MethodLike] = {}
     for method in [methods] if isinstance(methods, str) else methods:
         name = as_options(method.func if isinstance(method, partial) else method, "precise").name
         if named.setdefault(name, method) != method:

@@ -6,9 +6,11 @@ import runpy
 import sys
 from functools import partial
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
-from cordon.support.errors import InputError, suggestion
+from cordon.methods import METHODS
+from cordon.support.errors import InputError, look_up, suggestion
 
 ITEM = re.compile(
     r"(?:(?P<name>[^=,()]+)=)?\s*(?:(?P<file>[^=,()]+?\.py):)?(?P<method>[\w-]+)"
@@ -46,16 +48,16 @@ def _settings(text: str) -> dict[str, Any]:
 
 
 def _method(file: str | None, name: str, settings: dict[str, Any]) -> Any:
-    from cordon.heuristics.genetic import GaSettings
-
     if file is not None:
         return partial(_function(Path(file.strip()).expanduser(), name), **settings)
-    if settings and name != "ga":
-        raise InputError(f"Only ga and your own functions take settings, and {name} does not.")
-    known = GaSettings.__dataclass_fields__
+    if not settings:
+        return name
+    if (code := look_up(METHODS, name, "method").settings) is None:
+        raise InputError(f"The method {name} takes no settings.")
+    known = (kind := resolve_name(code)).__dataclass_fields__
     for key in settings.keys() - known.keys():
-        raise InputError(f"The GA has no setting {key!r}.{suggestion(key, known)}")
-    return GaSettings(**settings) if settings else name
+        raise InputError(f"The method {name} has no setting {key!r}.{suggestion(key, known)}")
+    return kind(**settings)
 
 
 def _function(path: Path, name: str) -> Any:

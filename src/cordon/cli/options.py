@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from cordon.methods import METHODS
 from cordon.support.errors import InputError
 
 Scenario = Annotated[
@@ -24,13 +25,7 @@ Out = Annotated[
 Design = Annotated[
     str, typer.Option(metavar="9,3,1,5", help="One count for each entry link, in network order.")
 ]
-Method = Annotated[
-    str,
-    typer.Option(
-        help="exact, outer-approximation, enumerate, local-search, annealing, fixed-point, kkt "
-        "or ga."
-    ),
-]
+Method = Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")]
 Equilibrium = Annotated[str, typer.Option(help="precise, or the paper's msa.")]
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="SECONDS", help="Stop a search with its best so far.")

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 
-from cordon.methods.options import METHODS, PROVING, Options, OwnCode, Run
+from cordon.methods.options import Options, OwnCode
+from cordon.methods.run import Run
 from cordon.models.data.objective import WAIT_SHARE
 from cordon.models.data.problem import Problem
 from cordon.questions.diagnosis import explain_infeasibility
@@ -43,13 +44,13 @@ def new_run(
 ) -> Run:
     options.check(problem)
     record = Record(options.time_limit, options.gap, on_progress, not callable(options.method))
-    evaluator = options.evaluator(problem, record, options.method in PROVING, own)
-    return Run(evaluator, options, own=own or OwnCode())
+    evaluator = options.evaluator(problem, record, options.chosen.proves, own)
+    return Run(evaluator, options, own or OwnCode())
 
 
 def search(run: Run, prime: Callable[[Evaluator], object] | None = None) -> None:
     options, problem, record = run.options, run.evaluator.problem, run.evaluator.record
-    proving = options.method in PROVING
+    proving = options.chosen.proves
     try:
         with faithful_interrupts(record.interrupt):
             if proving and problem.objective.is_cost:
@@ -58,10 +59,7 @@ def search(run: Run, prime: Callable[[Evaluator], object] | None = None) -> None
                 record.raise_bound(0.0)
             if prime is not None:
                 prime(run.evaluator)
-            if isinstance(options.method, str):
-                METHODS[options.method](run)
-            elif (design := options.method(run.evaluator, run.rng)) is not None:
-                run.evaluator(design)
+            run.call_method()
     except Stop as stop:
         run.stopped = str(stop)
     except SolverError as error:
@@ -124,8 +122,8 @@ def _with_true_waits(run: Run, turn: Round) -> Round:
 def _remarks(run: Run, status: Status) -> list[str]:
     evaluator, record, remarks = run.evaluator, run.evaluator.record, []
     problem, best = evaluator.problem, evaluator.best
-    doubt, is_complete = record.cheapest_doubt, run.options.method in PROVING and not run.stopped
-    if run.options.method in PROVING and doubt < math.inf and (not best or doubt <= best.rank[0]):
+    doubt, is_complete = record.cheapest_doubt, run.options.chosen.proves and not run.stopped
+    if run.options.chosen.proves and doubt < math.inf and (not best or doubt <= best.rank[0]):
         which = f"of cost {doubt:g}" if problem.objective.is_cost else "that may be the best"
         remarks.append(
             f"A design {which} was rejected without proof: {record.why_doubted}. The bound "

@@ -41,7 +41,8 @@ def check_model(model: str, **given: bool) -> None:
     if model not in MODELS:
         hint = suggestion(model, MODELS)
         raise InputError(f"The model is single-level, staffing or kkt, not {model!r}.{hint}")
-    warn_of_unused(f"The model {model}", model, given, USED_BY)
+    unused = {key: users for key, users in USED_BY.items() if given.get(key) and model not in users}
+    warn_of_unused(f"The model {model}", unused)
 
 
 def formulate(
