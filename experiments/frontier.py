@@ -15,7 +15,6 @@ from cordon.experiments.trade_offs import (
     wait_probes,
 )
 from cordon.methods.options import Options
-from cordon.models.data.objective import WAIT_SHARE
 from cordon.models.data.problem import Problem
 from cordon.models.queues.standards import CLOSE_MINUTES, CLOSE_SHARE
 from cordon.questions.diagnosis import explain_infeasibility
@@ -74,7 +73,7 @@ class Frontier(Summary):
             within = "" if self.budget is None else f" within a budget of {amount(self.budget)}"
             found = "is" if self.complete else "was found that is"
             waits = f", even with a max_wait of {self.longest_wait:g} min"
-            waits *= not self.problem.objective.is_total_wait
+            waits *= not self.problem.criterion.sums_queues
             return f"{name}: no design{within} {found} feasible{waits}. {self.reason}".strip()
         ends = dict.fromkeys([self.points[0], self.points[-1]])
         return f"{name}: {', and '.join(map(in_words, ends))}."
@@ -82,8 +81,8 @@ class Frontier(Summary):
     @property
     def tolerance(self) -> dict[str, float]:
         """A proved point's wait is its cost's least, to within `share` of it and `minutes`."""
-        if self.problem.objective.is_total_wait:
-            return {"share": WAIT_SHARE, "minutes": 0.0}
+        if self.problem.criterion.sums_queues:
+            return {"share": self.problem.criterion.share, "minutes": 0.0}
         return {"share": CLOSE_SHARE, "minutes": CLOSE_MINUTES}
 
     def tables(self) -> list[Table]:
@@ -94,7 +93,7 @@ class Frontier(Summary):
         share, minutes = self.tolerance.values()
         margin = f"{100 * share:g}%" + (f" plus {minutes:g} min" if minutes else "")
         proof = f"What is proved about waits is proved to within {margin}."
-        if not self.problem.objective.is_total_wait and not only_wait_limits(self.problem):
+        if not self.problem.criterion.sums_queues and not only_wait_limits(self.problem):
             proof += (
                 f" A design within {100 * share:g}% of another standard may count as failing it."
             )
@@ -121,11 +120,11 @@ def frontier(
 ) -> Frontier:
     """Against total wait if the problem minimises that, and otherwise against the longest wait."""
     cordon, objective, options = problem.required_cordon, problem.objective, options or Options()
-    if callable(objective.minimise):
+    if not problem.criterion.is_linear:
         raise InputError(
-            "A frontier trades cost against a wait, and cannot take a Python function."
+            f"A frontier trades cost against a wait, and cannot take {objective.name}."
         )
-    if objective.is_total_wait and longest_wait is not None:
+    if objective.criterion.sums_queues and longest_wait is not None:
         raise InputError(
             "A frontier of total wait keeps the scenario's limits. Set cordon.max_wait."
         )
@@ -135,7 +134,7 @@ def frontier(
     limited = (
         problem if budget is None else replace(problem, objective=replace(objective, budget=budget))
     )
-    if objective.is_total_wait:
+    if objective.criterion.sums_queues:
         search = budget_probes(limited, budget is not None, options)
     else:
         search = wait_probes(limited, longest_wait, budget is not None, options)
@@ -170,7 +169,7 @@ def _point(probe: Probe, probes: Sequence[Probe]) -> Point | TotalWaitPoint | No
     if result.design is None or result.cost is None or result.max_wait is None:
         return None
     cost, wait = result.cost, result.max_wait
-    if result.problem.objective.is_total_wait:
+    if result.problem.criterion.sums_queues:
         return TotalWaitPoint(cost, wait, result.design, probe.settled, result.objective or 0.0)
     cheapest = any(p.limit >= wait - RESOLUTION and p.bound >= cost for p in probes)
     shortest = any(p.limit >= wait - 1.5 * RESOLUTION and p.bound > cost for p in probes)

@@ -45,8 +45,8 @@ class Job(NamedTuple):
         key = "ga" if options.method == "ga" else "settings"
         settings = {"ga": None, "settings": None, key: options.settings_for(problem)}
         msa = options.msa_settings(problem) if options.equilibrium == "msa" else None
-        settled = asdict(options := replace(options, **settings, msa=msa, threads=1))
-        usual = Options()
+        options, usual = replace(options, **settings, msa=msa, threads=1), Options()
+        settled = asdict(options)
         for name in {field.name for field in fields(options)}.difference(FIRST_OPTIONS):
             if getattr(options, name) == getattr(usual, name):
                 del settled[name]

@@ -50,7 +50,7 @@ def annealing_steps(
 
 def _energy(evaluator: Evaluator, verdict: Verdict) -> float:
     best = evaluator.record.cost
-    if best is None or evaluator.problem.objective.is_cost:
+    if best is None or evaluator.criterion.from_counts:
         return math.inf if verdict.feasible else math.log(verdict.violation)
     if verdict.objective is None:
         return math.inf
@@ -65,7 +65,7 @@ def _move(evaluator: Evaluator, rng: np.random.Generator, verdict: Verdict) -> I
     need = np.array(verdict.overloads or np.zeros(len(design))) / [e.service(1) for e in cordon]
     need = need if rng.random() < GUIDED else np.zeros(len(design))
     ceiling = objective.budget_steps(cordon)
-    if best and objective.is_cost:
+    if best and objective.criterion.from_counts:
         ceiling = cordon.steps(best.design) - 1
     others = np.ones(len(design), bool)
     if (taker := _draw(rng, design < high, need)) is not None:

@@ -31,7 +31,7 @@ def local_search(evaluator: Evaluator, patience: float = math.inf) -> None:
     if evaluator.best is None and not _improve(evaluator, start):
         most = [entry.max_checkpoints for entry in evaluator.cordon]
         evaluator(nearest_design(evaluator.problem, most, record=evaluator.record) or most)
-    step = partial(_improve, patience=patience) if evaluator.problem.objective.is_cost else _descend
+    step = partial(_improve, patience=patience) if evaluator.criterion.from_counts else _descend
     while evaluator.best and step(evaluator, evaluator.best):
         pass
 

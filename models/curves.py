@@ -88,7 +88,7 @@ def enclose(
     `check` may raise, to stop.
     """
     positions, cordon = problem.entry_positions, problem.required_cordon
-    priced, fine = split_roads(problem)[1], problem.objective.is_total_wait
+    priced, fine = split_roads(problem)[1], problem.criterion.sums_queues
     labels: list[tuple[int, int, int]] = []
     first: list[int] = []
     blocks = []

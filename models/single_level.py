@@ -40,7 +40,7 @@ def totals_model(problem: Problem, by_link: bool = False) -> Model:
         revenue = sum(m.revenue[i if t is None else (i, t)] for i in m.ENTRIES)
         return m.road_objective[t] - m.priced_objective[t] + revenue <= 0
 
-    if problem.objective.is_total_wait:
+    if problem.criterion.sums_queues:
         # A curve can dip below 0, and would then hide another link's queue.
         m.queue = pyo.Var(m.SITES, domain=pyo.NonNegativeReals, doc="q_i ≤ λ_i W_i")
         m.cost.deactivate()
@@ -89,7 +89,7 @@ def _weighted_model(problem: Problem, curves: Curves, by_link: bool) -> tuple[Mo
     def revenue_of_state(m: Model, *site: Any) -> Any:
         return m.revenue[site] == mean(curves.revenue, site)
 
-    if problem.objective.is_total_wait:
+    if problem.criterion.sums_queues:
 
         @m.Constraint(m.SITES, doc="(1)")
         def queue_of_state(m: Model, *site: Any) -> Any:

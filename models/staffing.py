@@ -50,7 +50,7 @@ def staffing_program(
     formulation(m, {i: entry.counts for i, entry in entries.items()})
     if not isinstance(m.component("wait_limit"), pyo.Constraint):
         raise InputError("A staffing formulation must add a constraint named wait_limit.")
-    if problem.objective.is_total_wait:
+    if problem.criterion.sums_queues:
         _total_wait(m, entries, dict(zip(entries, periods.T, strict=True)))
     return m
 

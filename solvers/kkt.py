@@ -25,7 +25,7 @@ def kkt(evaluator: Evaluator, solver: str = "highs") -> None:
             model = kkt_model(evaluator.problem)
             for design in failed:
                 exclude(model, design)
-            if floor and evaluator.problem.objective.is_cost:  # spares proving that again
+            if floor and evaluator.criterion.from_counts:  # spares proving that again
                 model.as_before = pyo.Constraint(
                     expr=objective_of(model).expr / floor >= 1 - ROUNDING
                 )

@@ -80,7 +80,7 @@ class Comparison(Summary):
 
     def tables(self) -> list[Table]:
         quality, effort = [], []
-        best = "best_cost" if self.problem.objective.is_cost else "best_objective"
+        best = "best_cost" if self.problem.criterion.from_counts else "best_objective"
         failed = ["failed_runs"] if any(run["error"] for run in self.runs) else []
         for row in self.methods:
             low, high = row["success_low"], row["success_high"]

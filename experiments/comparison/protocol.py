@@ -115,7 +115,7 @@ def _concluded(
         findings = [fault(problem.name, f"a design of objective {best} refutes our proof")]
     if has_fault(findings):
         statuses, optimum, bound = set(), None, None
-    elif problem.objective.is_cost and best == bound:
+    elif problem.criterion.from_counts and best == bound:
         optimum = best
     status = "unknown" if best is None else "feasible" if optimum is None else "optimal"
     protocol = contest.describe()

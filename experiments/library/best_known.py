@@ -91,7 +91,7 @@ def beats(problem: Problem, value: float | None, other: float | None) -> bool:
     """Whether an objective lies below another by more than a tie."""
     if value is None or other is None:
         return False
-    noise = FUNCTION_NOISE if callable(problem.objective.minimise) else 1e-12
+    noise = 1e-12 if problem.criterion.is_linear else FUNCTION_NOISE
     return other - value > problem.objective.tolerance(value) + noise * abs(other)
 
 

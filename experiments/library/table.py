@@ -178,5 +178,7 @@ def _compared(problem: Problem, known: Known, result: Result) -> tuple[Known, li
     if result.design is not None and result.objective is not None:
         known = known.with_design(result.design, result.objective)
     known = known.with_bound(result.lower_bound)
-    met = problem.objective.is_cost and known.best is not None and known.best == known.lower_bound
+    met = (
+        problem.criterion.from_counts and known.best is not None and known.best == known.lower_bound
+    )
     return replace(known, proved=met or result.status == "optimal"), found

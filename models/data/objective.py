@@ -4,50 +4,50 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from pkgutil import resolve_name
 from typing import Any
 
 from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon
-from cordon.support.errors import InputError, suggestion
+from cordon.models.objectives import CRITERIA
+from cordon.models.objectives.base import Criterion, OwnCriterion
+from cordon.support.errors import look_up
 from cordon.support.values import assign_fields, number
-
-NAMED = ("cost", "total_wait")
-# The least total wait is proved to this share of itself, or to this many veh·h an hour if more.
-WAIT_SHARE, WAIT_FLOOR = 1e-4, 1e-7
 
 
 @dataclass(frozen=True)
 class Objective:
-    """`minimise` is "cost", "total_wait", or a function of a feasible design's `Traffic`."""
+    """`minimise` is a name in `CRITERIA`, or a function of a feasible design's `Traffic`."""
 
     minimise: str | Callable[[Any], float] = "cost"
     budget: float | None = None
 
     def __post_init__(self) -> None:
-        if not callable(self.minimise) and self.minimise not in NAMED:
-            hint = suggestion(self.minimise, NAMED)
-            raise InputError(f"minimise is cost or total_wait, not {self.minimise!r}.{hint}")
+        _ = self.criterion
         if self.budget is not None:
             assign_fields(self, budget=number(self.budget, "The budget"))
 
-    @property
-    def is_cost(self) -> bool:
-        return self.minimise == "cost"
-
-    @property
-    def is_total_wait(self) -> bool:
-        return self.minimise == "total_wait"
+    @cached_property
+    def criterion(self) -> Criterion:
+        if callable(self.minimise):
+            name = str(getattr(self.minimise, "__name__", ""))
+            return OwnCriterion(name if name.isidentifier() else "objective", self.minimise)
+        kind: type[Criterion] = resolve_name(look_up(CRITERIA, self.minimise, "objective"))
+        return kind(self.minimise)
 
     @property
     def name(self) -> str:
-        if isinstance(self.minimise, str):
-            return self.minimise
-        name = str(getattr(self.minimise, "__name__", ""))
-        return name if name.isidentifier() else "objective"
+        return self.criterion.name
+
+    # Released names, which our own code does not use.
+    is_cost = property(lambda self: self.criterion.from_counts)
+    is_total_wait = property(lambda self: self.criterion.sums_queues)
 
     def tolerance(self, value: float) -> float:
         """How far above `value` another may lie, and still tie with it."""
-        return max(WAIT_SHARE * value, WAIT_FLOOR) if self.is_total_wait else 0.0
+        share, floor = self.criterion.share, self.criterion.floor
+        return max(share * value, floor) if share else floor
 
     def budget_steps(self, cordon: Cordon) -> float:
         """The budget in whole cost units."""

@@ -17,6 +17,7 @@ from cordon.models.data.demand import Demand
 from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.models.data.objective import Objective
 from cordon.models.delays.bpr import Bpr
+from cordon.models.objectives.base import Criterion
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Floats, Ints, assign_fields
 
@@ -99,6 +100,10 @@ class Problem:
         alone = replace(self, demand=self.periods[name], periods={}, scenario={})
         assign_fields(alone, scenario=self.scenario)  # it grows with the periods, so is not copied
         return alone
+
+    @property
+    def criterion(self) -> Criterion:
+        return self.objective.criterion
 
     @property
     def demands(self) -> tuple[Demand, ...]:

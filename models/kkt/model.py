@@ -62,7 +62,7 @@ def kkt_model(problem: Problem, pieces: int = PIECES) -> Model:
         _route_choice(drivers, limits)
         if limits.theta:
             _destination_choice(drivers, limits, pieces)
-    if problem.objective.is_total_wait:
+    if problem.criterion.sums_queues:
         m.cost.deactivate()
         m.total_wait = pyo.Objective(expr=sum(m.queue.values()) / len(routes))
     return m

@@ -75,7 +75,7 @@ def branch_and_cut(
     finally:
         if store:
             store.flush()
-    record.raise_bound(math.inf if evaluator.problem.objective.is_cost else float(levels.bound))
+    record.raise_bound(math.inf if evaluator.criterion.from_counts else float(levels.bound))
 
 
 class _Search:

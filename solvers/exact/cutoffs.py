@@ -24,7 +24,7 @@ class Levels:
     def __init__(self, evaluator: Evaluator, ties: bool) -> None:
         self._evaluator, self._ties, cordon = evaluator, ties, evaluator.cordon
         known = evaluator.record.lower_bound or 0.0
-        self._unit = cordon.cost_unit if evaluator.problem.objective.is_cost else Fraction(0)
+        self._unit = cordon.cost_unit if evaluator.criterion.from_counts else Fraction(0)
         self.bound: Fraction | float = Fraction(
             known
         )  # every design below it is judged or ruled out

@@ -16,7 +16,7 @@ MAX_DESIGNS = 1_000_000
 def check_enumerable(problem: Problem) -> None:
     size = math.prod(len(entry.counts) for entry in problem.required_cordon)
     if size > MAX_DESIGNS:
-        other = "annealing" if callable(problem.objective.minimise) else "exact"
+        other = "exact" if problem.criterion.is_linear else "annealing"
         count = f"{size:,}" if size < 10**40 else f"about 10^{math.log10(size):.0f}"
         raise InputError(
             f"There are {count} designs, and enumerate takes at most {MAX_DESIGNS:,}. "
@@ -34,7 +34,7 @@ def enumerate_designs(evaluator: Evaluator) -> None:
     check_enumerable(evaluator.problem)
     must_cross, budget = evaluator.must_cross(), objective.budget_steps(cordon)
     for design in designs_by_cost(cordon):
-        if objective.is_cost:
+        if objective.criterion.from_counts:
             record.raise_bound(cost := cordon.cost(design))
             if record.cost is not None and cost > record.cost:
                 return

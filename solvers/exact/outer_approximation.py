@@ -68,7 +68,9 @@ def outer_approximation(evaluator: Evaluator, ties: bool = False, solver: str = 
         for period, (inflow, price) in enumerate(zip(inflows, prices, strict=True)):
             separator.at_prices(price, np.equal(design, 0), period)
             separator.at_inflows(inflow, price, np.equal(design, 0), period=period)
-    record.raise_bound(math.inf if problem.objective.is_cost else float(cutoff(evaluator, ties)))
+    record.raise_bound(
+        math.inf if problem.criterion.from_counts else float(cutoff(evaluator, ties))
+    )
 
 
 def whole_curves(evaluator: Evaluator) -> Curves:
@@ -84,13 +86,13 @@ def _safe_bound(bound: float | None, evaluator: Evaluator, budget: int) -> float
     if bound is None:
         return -math.inf
     safe, unit = bound - BOUND_TOLERANCE * (1 + abs(bound)), evaluator.cordon.cost_unit
-    if evaluator.problem.objective.is_cost:
+    if evaluator.criterion.from_counts:
         return float(min(math.ceil(safe / unit), budget + 1) * unit)
     return safe
 
 
 def _budget(evaluator: Evaluator, ties: bool) -> int:
-    if evaluator.additions and not (evaluator.best and evaluator.problem.objective.is_cost):
+    if evaluator.additions and not (evaluator.best and evaluator.criterion.from_counts):
         return evaluator.cordon.steps([entry.max_checkpoints for entry in evaluator.cordon])
     return open_budget(evaluator, ties)
 
@@ -98,9 +100,9 @@ def _budget(evaluator: Evaluator, ties: bool) -> int:
 def _cut_off(model: Model, evaluator: Evaluator, ties: bool) -> None:
     """Ask only for a design that would improve on the best, or tie with it."""
     steps, top = evaluator.cordon.cost_steps, float(cutoff(evaluator, ties))
-    if not evaluator.problem.objective.is_cost and top < math.inf:
+    if not evaluator.criterion.from_counts and top < math.inf:
         model.better = pyo.Constraint(expr=model.total_wait.expr <= top + BOUND_TOLERANCE * top)
-    elif evaluator.problem.objective.is_cost and any(steps):
+    elif evaluator.criterion.from_counts and any(steps):
         counts = zip(steps, model.checkpoints.values(), strict=True)
         spent = sum(step / max(steps) * count for step, count in counts)
         most = (_budget(evaluator, ties) + 0.5) / max(steps)

@@ -10,7 +10,6 @@ import numpy as np
 from cordon.models.curves import Curves, enclose
 from cordon.models.data.cordon import Cordon
 from cordon.models.data.entry import EntryLink
-from cordon.models.data.objective import WAIT_FLOOR
 from cordon.models.data.problem import Problem
 from cordon.solvers.exact.inflow_bounds import reach
 from cordon.solvers.judging.evaluator import Evaluator
@@ -34,7 +33,7 @@ def useful_counts(problem: Problem, budget: float = math.inf, ties: bool = False
         most = entry.max_checkpoints
         if cost and spare < cost * most:
             most = min(most, entry.min_checkpoints + int(spare // cost))
-        if (not ties or (cost and problem.objective.is_cost)) and (
+        if (not ties or (cost and problem.criterion.from_counts)) and (
             problem.side_rows[0][:, i] >= 0
         ).all():
             most = min(most, _ample(entry, all_trips))
@@ -76,7 +75,7 @@ def _ample(entry: EntryLink, all_trips: float) -> int:
 def open_budget(evaluator: Evaluator, ties: bool) -> int:
     """The greatest cost, in cost units, at which a design would still be of interest."""
     cordon, best = evaluator.cordon, evaluator.best
-    if best is None or not evaluator.problem.objective.is_cost:
+    if best is None or not evaluator.criterion.from_counts:
         return cordon.steps([counts[-1] for counts in useful_counts(evaluator.problem, ties=ties)])
     return cordon.steps(best.design) - (not ties)
 
@@ -84,11 +83,11 @@ def open_budget(evaluator: Evaluator, ties: bool) -> int:
 def cutoff(evaluator: Evaluator, ties: bool) -> Fraction | float:
     """The greatest objective at which a design would still be of interest."""
     objective, best = evaluator.problem.objective, evaluator.record.cost
-    if objective.is_cost:
+    if objective.criterion.from_counts:
         return open_budget(evaluator, ties) * evaluator.cordon.cost_unit
     if best is None:
         return math.inf
-    return best + objective.tolerance(best) if ties else best - WAIT_FLOOR / 2
+    return best + objective.tolerance(best) if ties else best - objective.criterion.floor / 2
 
 
 def contenders(evaluator: Evaluator) -> list[Verdict]:

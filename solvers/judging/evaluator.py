@@ -71,7 +71,8 @@ class Evaluator:
         record: Record | None = None,
     ) -> None:
         check_equilibrium(equilibrium)
-        self.problem, self.cordon = problem, problem.required_cordon
+        self.cordon, self.criterion = problem.required_cordon, problem.criterion
+        self.problem = problem
         self.record = record or Record()
         self.threads = threads
         self.periods: list[Period] = []
@@ -231,7 +232,7 @@ class Evaluator:
                 state = precise.solve(costs)
                 self.record.work += state.iterations * precise.work_per_round
         # An objective that depends on the flows is only as good as they are.
-        elif sure != "proved" or not (rejected or self.problem.objective.is_cost):
+        elif sure != "proved" or not (rejected or self.criterion.from_counts):
             self.record.note("Where msa proved nothing, the precise equilibrium decided.")
             state = self.equilibrium(costs, solver=precise)
         if not state.converged:  # the routes of earlier designs may be to blame

@@ -18,13 +18,13 @@ def objective_range(
     problem: Problem, verdict: Verdict, states: Sequence[Equilibrium]
 ) -> tuple[float, float]:
     """The least and the most that it can be, if the design is feasible."""
-    if problem.objective.is_cost:
+    if problem.criterion.from_counts:
         return verdict.cost, verdict.cost
-    if problem.objective.is_total_wait:
+    if problem.criterion.sums_queues:
         costs = with_queues(road_costs(problem.network), problem, verdict.design)
         lows, highs = zip(*(total_wait_range(costs, state) for state in states), strict=True)
         return fmean(lows), fmean(highs)
-    # A user's function is taken as computed, and is shown feasible designs only.
+    # Any other is taken as computed, and is shown feasible designs only.
     return (-math.inf, math.inf) if verdict.objective is None else (verdict.objective,) * 2
 
 

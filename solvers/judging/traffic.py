@@ -97,14 +97,10 @@ class Traffic:
     @property
     def objective_value(self) -> float | None:
         """What the problem minimises, for this traffic."""
-        minimise = self.problem.objective.minimise
-        if self.design is not None and minimise == "cost":
-            return self.problem.required_cordon.cost(self.design)
-        if self.design is None or self.flow is None:
+        criterion = self.problem.criterion
+        if self.design is None or (self.flow is None and not criterion.from_counts):
             return None
-        if isinstance(minimise, str):
-            return self.total_wait
-        return number(minimise(self), f"The value of {self.problem.objective.name}", signed=True)
+        return number(criterion.value(self), f"The value of {criterion.name}", signed=True)
 
     @property
     def links(self) -> list[dict[str, Any]]:

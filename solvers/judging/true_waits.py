@@ -27,7 +27,7 @@ def true_state(evaluator: Evaluator, design: Design, period: int) -> TrueState:
     """The straight continuation of W is moved further out until no inflow lies on it."""
     problem, (precise, solver) = evaluator.problem, evaluator.periods[period]
     try:
-        state, sure = evaluator.settle(design, period, tight=problem.objective.is_total_wait)
+        state, sure = evaluator.settle(design, period, tight=problem.criterion.sums_queues)
     except NoRouteError:
         return TrueState(None, ["its closed links leave some trips without a route"], True)
     doubt = [why_unproved(state, sure)] if sure == "open" and evaluator.strict else []

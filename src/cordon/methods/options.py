@@ -26,7 +26,7 @@ Heuristic: TypeAlias = Callable[[Evaluator, np.random.Generator], Iterable[float
 
 def proving_method(problem: Problem) -> str:
     """The quickest method that can prove this problem."""
-    return "enumerate" if callable(problem.objective.minimise) else "exact"
+    return "exact" if problem.criterion.is_linear else "enumerate"
 
 
 class OwnCode(NamedTuple):
@@ -81,11 +81,11 @@ class Options:
     def check(self, problem: Problem) -> None:
         """Refuse, before any work, a problem that this method cannot take."""
         _ = problem.required_cordon
-        if callable(problem.objective.minimise) and self.chosen.is_linear:
+        if self.chosen.is_linear and not problem.criterion.is_linear:
             raise InputError(
                 f"The method {self.method} needs the objective as part of a linear model, so it "
-                "cannot take a Python function. Use a heuristic, or enumerate to prove it among "
-                f"at most {MAX_DESIGNS:,} designs."
+                f"cannot take {problem.criterion.name}. Use a heuristic, or enumerate to prove it "
+                f"among at most {MAX_DESIGNS:,} designs."
             )
         if self.chosen.check:
             resolve_name(self.chosen.check)(problem)

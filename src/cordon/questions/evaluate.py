@@ -6,7 +6,7 @@ from typing import Any
 
 from cordon.display.tables import Row, Table, amount
 from cordon.results.explained import ExplainedTraffic
-from cordon.results.words import approximations, objective_in_words, only_wait_limits
+from cordon.results.words import approximations, only_wait_limits
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.traffic import traffic_of
 from cordon.solvers.judging.true_waits import true_state
@@ -38,8 +38,8 @@ class Evaluation(ExplainedTraffic):
         if self.feasible:
             meets = "wait meets its limit" if only_wait_limits(self.problem) else "standard is met"
             worth = ""
-            if self.objective is not None and not self.problem.objective.is_cost:
-                worth = f" It has {objective_in_words(self.problem, self.objective)}."
+            if self.objective is not None and not self.problem.criterion.from_counts:
+                worth = f" It has {self.problem.criterion.in_words(self.objective)}."
             return f"Feasible: the design costs {amount(self.cost)}, and every {meets}.{worth}"
         word = "Infeasible" if self.proved else "Not shown to be feasible"
         return f"{word}: {'; '.join(self.reasons)}. The design costs {amount(self.cost)}."
@@ -83,8 +83,7 @@ def evaluate_design(evaluator: Evaluator, counts: Iterable[float]) -> Evaluation
     states = [each.state for each in periods if each.state]
     flows = [each.state.flow if each.state else None for each in periods]
     traffic = traffic_of(problem, design, flows)
-    # A user's function is shown feasible designs only.
-    measurable = not reasons or not callable(problem.objective.minimise)
+    measurable = not reasons or problem.criterion.is_linear
     return Evaluation(
         **vars(traffic),
         feasible=not reasons,

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from cordon.methods.options import Options, OwnCode
 from cordon.methods.run import Run
-from cordon.models.data.objective import WAIT_SHARE
 from cordon.models.data.problem import Problem
 from cordon.questions.diagnosis import explain_infeasibility
 from cordon.questions.evaluate import evaluate_design
@@ -53,9 +52,9 @@ def search(run: Run, prime: Callable[[Evaluator], object] | None = None) -> None
     proving = options.chosen.proves
     try:
         with faithful_interrupts(record.interrupt):
-            if proving and problem.objective.is_cost:
+            if proving and problem.criterion.from_counts:
                 record.raise_bound(crossing_bound(run.evaluator.cordon, run.evaluator.must_cross()))
-            elif proving and problem.objective.is_total_wait:
+            elif proving and problem.criterion.sums_queues:
                 record.raise_bound(0.0)
             if prime is not None:
                 prime(run.evaluator)
@@ -124,15 +123,16 @@ def _remarks(run: Run, status: Status) -> list[str]:
     problem, best = evaluator.problem, evaluator.best
     doubt, is_complete = record.cheapest_doubt, run.options.chosen.proves and not run.stopped
     if run.options.chosen.proves and doubt < math.inf and (not best or doubt <= best.rank[0]):
-        which = f"of cost {doubt:g}" if problem.objective.is_cost else "that may be the best"
+        which = f"of cost {doubt:g}" if problem.criterion.from_counts else "that may be the best"
         remarks.append(
             f"A design {which} was rejected without proof: {record.why_doubted}. The bound "
             "allows for it, and a list of optimal designs may lack it."
         )
-    elif is_complete and status == "feasible" and problem.objective.is_total_wait:
+    elif is_complete and status == "feasible" and problem.criterion.sums_queues:
         remarks.append(
             "The search is complete, but beside all the travel time of this network the equilibria "
-            f"cannot fix the total wait to {WAIT_SHARE:.2%} of itself. The least lies between "
+            f"cannot fix the total wait to {problem.criterion.share:.2%} of itself. The least lies "
+            f"between "
             f"{record.lower_bound:.8g} and {evaluator.best_at_most:.8g}."
         )
     if evaluator.additions:

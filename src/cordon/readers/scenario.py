@@ -53,7 +53,8 @@ def _load(file: ScenarioFile) -> Problem:
         cordon = _cordon(file, keys.cordon, enclosure.entry_links)
     demands = [_routed(file, *each, network) for each in zip(file.demands, demands, strict=True)]
     periods = {each.name: demand for each, demand in zip(keys.period, demands, strict=False)}
-    objective = Objective(**dict(keys.objective)) if keys.objective else None
+    with blamed_on(file.place("objective.minimise")):
+        objective = Objective(**dict(keys.objective or {}))
     recorded = _record(file, roads) | drawn
     recorded |= {"zones_inside": enclosure.inside} if enclosure.inside else {}
     with blamed_on(file.place("demand")):

@@ -21,7 +21,6 @@ from cordon.report.style import (
     label,
     legend_above,
     link_label,
-    objective_label,
     whole_ticks,
 )
 from cordon.results.result import Result
@@ -95,10 +94,10 @@ def plot_runs(comparison: Comparison, ax: Axes | None = None) -> Axes:
 
 
 def _against_work(ax: Axes, problem: Problem) -> None:
-    ax.set(xscale="log", xlabel="equilibria solved", ylabel=objective_label(problem))
+    ax.set(xscale="log", xlabel="equilibria solved", ylabel=label(problem.criterion.label))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     ax.xaxis.set_minor_formatter(NullFormatter())
-    if problem.objective.is_cost:
+    if problem.criterion.from_counts:
         whole_ticks(ax.yaxis)
     if ax.get_legend_handles_labels()[0]:
         legend_above(ax)
@@ -113,7 +112,7 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
         if chosen := [(p.cost, wait_of(p)) for p in points if p.proved == proved]:
             ax.plot(*zip(*chosen, strict=True), "o", color=BLUE, markerfacecolor=face, label=name)
     limits = {entry.max_wait for entry in frontier.problem.required_cordon}
-    total = frontier.problem.objective.is_total_wait
+    total = frontier.problem.criterion.sums_queues
     if not total and len(limits) == 1 and (limit := limits.pop()):
         ax.axhline(limit, color=INK, linestyle="--", linewidth=1, label="scenario's limit")
     if waits and 0 < 30 * min(waits) < max(waits):
@@ -123,7 +122,8 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
     else:
         ax.set_ylim(bottom=0)
     ax.set(
-        xlabel="cost", ylabel=objective_label(frontier.problem) if total else "longest wait (min)"
+        xlabel="cost",
+        ylabel=label(frontier.problem.criterion.label) if total else "longest wait (min)",
     )
     whole_ticks(ax.xaxis)
     legend_above(ax)

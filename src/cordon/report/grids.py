@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from cordon.experiments.paper.reproduce import PRINTED_TABLE_3, SERVICE_RATES, Reproduction
 from cordon.experiments.sweep import Sweep
-from cordon.report.style import INK, axes, label, objective_label, whole_ticks
+from cordon.report.style import INK, axes, label, whole_ticks
 from cordon.support.values import Floats
 
 MOST_LABELS = 16  # along one side; beyond that, cells carry no text and ticks are thinned
@@ -24,7 +24,7 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
     rows = [", ".join(label(run["values"][key]) for key in down) for run in sweep.runs[::width]]
     ax = _heat_map(ax, costs, texts, rows, [label(value) for value in sweep.vary[across]])
     ax.set(xlabel=label(across), ylabel=", ".join(map(label, down)))
-    ax.figure.colorbar(ax.images[0], ax=ax, label=objective_label(sweep.problem))
+    ax.figure.colorbar(ax.images[0], ax=ax, label=label(sweep.problem.criterion.label))
     if colorbar := ax.images[0].colorbar:
         whole_ticks(colorbar.ax.yaxis)
     return ax

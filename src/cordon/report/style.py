@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from cordon.models.data.problem import Problem
 from cordon.support.errors import printable
 
 BLUE, RED, GREEN, ORANGE, PINK = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
@@ -40,11 +39,6 @@ def label(name: object) -> str:
 
 def link_label(link: object, name: str | None) -> str:
     return f"link {label(link)}" + (f" ({label(name)})" if name else "")
-
-
-def objective_label(problem: Problem) -> str:
-    objective = problem.objective
-    return "total wait (veh·h an hour)" if objective.is_total_wait else label(objective.name)
 
 
 def legend_above(ax: Axes, **options: Any) -> None:

@@ -75,7 +75,11 @@ class Result(ExplainedTraffic):
         return f"{self._answer().removesuffix('.')}, subject to {self.subject_to}."
 
     def _answer(self) -> str:
-        name, objective = self.problem.name, self.problem.objective
+        name, objective, criterion = (
+            self.problem.name,
+            self.problem.objective,
+            self.problem.criterion,
+        )
         within = (
             "" if objective.budget is None else f" within a budget of {amount(objective.budget)}"
         )
@@ -84,15 +88,15 @@ class Result(ExplainedTraffic):
         worth = worth_in_words(self.problem, self.cost, self.objective)
         if self.status == "optimal":
             proved = "no cheaper design is feasible"
-            if not objective.is_cost:
-                margin = ", to within 0.01%" if objective.is_total_wait else ""
+            if not criterion.from_counts:
+                margin = f", to within {criterion.share:.2%}" if criterion.share else ""
                 proved = f"no feasible design{within} does better{margin}"
             return f"{name}: optimal at {worth}. It is proved that {proved}."
         proved = "Nothing is proved about the optimum."
         if self.lower_bound is not None:
             gap = "" if self.gap is None else f", a gap of {self.gap:.1%}"
             below = f"costs less than {amount(self.lower_bound)}"
-            if not objective.is_cost:
+            if not criterion.from_counts:
                 below = f"gets below {rounded_down(self.lower_bound)}"
             proved = f"It is proved that none {below}{gap}."
         if self.status == "feasible" and self.equilibrium == "msa" and self.lower_bound is None:
@@ -150,11 +154,8 @@ class Result(ExplainedTraffic):
         return self.explained_datasets() | own
 
     def _history(self) -> list[Row]:
-        is_cost = self.problem.objective.is_cost
-        return [
-            step._asdict() | {"cost": step.cost if is_cost else None, "objective": step.cost}
-            for step in self.history
-        ]
+        unknown = {"cost": None} if not self.problem.criterion.from_counts else {}
+        return [step._asdict() | unknown | {"objective": step.cost} for step in self.history]
 
     def _trace(self) -> list[Row]:
         return [{"round": n, **turn._asdict()} for n, turn in enumerate(self.trace, start=1)]

@@ -15,15 +15,9 @@ def only_wait_limits(problem: Problem) -> bool:
 
 def worth_in_words(problem: Problem, cost: float | None, value: float | None) -> str:
     """A design's cost and, if that is not what is minimised, its objective."""
-    if problem.objective.is_cost or value is None:
+    if problem.criterion.from_counts or value is None:
         return f"cost {amount(cost)}"
-    return f"cost {amount(cost)}, with {objective_in_words(problem, value)}"
-
-
-def objective_in_words(problem: Problem, value: float) -> str:
-    if problem.objective.is_total_wait:
-        return f"a total wait of {value:,.6g} veh·h an hour"
-    return f"{problem.objective.name} {value:,.9g}"
+    return f"cost {amount(cost)}, with {problem.criterion.in_words(value)}"
 
 
 def rounded_down(bound: float) -> str:

@@ -49,7 +49,7 @@ def assert_same(truth, evaluator, ties):
     else:
         assert record.lower_bound >= truth.lower_bound - tolerance
     assert max(step.lower_bound or 0 for step in record.history) <= truth.objective + tolerance / 10
-    if ties and objective.is_cost:
+    if ties and objective.criterion.from_counts:
         found = {verdict.design for verdict in ranges.contenders(evaluator)}
         assert found == {tie.design for tie in truth.optimal_designs}
 

@@ -82,12 +82,12 @@ def proof_model(
     check_counts(problem, useful_counts(problem, budget))
     curves = useful_curves(Evaluator(problem), budget, ties=False)
     is_settled, verdicts = _is_settled(result, doubt), evaluator.verdicts.values()
-    if problem.objective.is_cost:
+    if problem.criterion.from_counts:
         beaten = [each.design for each in verdicts if each.cost < doubt and not each.feasible]
     else:
         beaten = [each.design for each in verdicts if is_settled and each.design != result.design]
     model = single_level_model(problem, curves, cuts, beaten, by_link=by_link)
-    if not problem.objective.is_cost and result.design and result.objective is not None:
+    if not problem.criterion.from_counts and result.design and result.objective is not None:
         _state_total_wait(model, result.design, result.objective)
     refuse_bad_scale(model)
     clock = Record(min(CHECK_SECONDS, evaluator.record.seconds_left + 1e-3))
@@ -102,7 +102,7 @@ def _confirm(model: Model, result: Result, clock: Record) -> bool:
     slack = 0.0 if result.objective is None else 1e-4 * optimum + 1e-6
 
     def is_wrong(design: Design, value: float) -> bool:
-        if result.problem.objective.is_cost:
+        if result.problem.criterion.from_counts:
             return result.problem.required_cordon.cost(design) < optimum
         return design != result.design and value < optimum - slack
 
@@ -116,9 +116,7 @@ def _is_settled(result: Result, doubt: float) -> bool:
     """Whether the search left no design open, though rounding may blur a tiny total wait."""
     if result.status == "feasible" and result.objective is not None:
         return (
-            result.problem.objective.is_total_wait
-            and not result.stopped
-            and doubt > result.objective
+            result.problem.criterion.sums_queues and not result.stopped and doubt > result.objective
         )
     return result.status in ("optimal", "infeasible")
 

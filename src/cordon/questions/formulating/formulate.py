@@ -55,10 +55,10 @@ def formulate(
     time_limit: float | None = None,
     pieces: int = PIECES,
 ) -> Model:
-    if callable(problem.objective.minimise):
+    if not problem.criterion.is_linear:
         raise InputError(
-            "A Python function cannot be the objective of a linear model. Formulate the problem "
-            "with cost or total_wait, and then replace the model's objective."
+            f"{problem.criterion.name} cannot be the objective of a linear model. Formulate the "
+            "problem with cost or total_wait, and then replace the model's objective."
         )
     if model == "kkt":
         refuse_bad_scale(program := kkt_model(problem, pieces))
@@ -83,9 +83,11 @@ def _proof(problem: Problem, time_limit: float | None) -> tuple[list[Cut], list[
     evaluator, result, cuts = search_for_cuts(problem, Options(time_limit=time_limit))
     if result.stopped == "interrupt":
         raise KeyboardInterrupt
-    doubt, is_cost = evaluator.record.cheapest_doubt, problem.objective.is_cost
-    failed = [each for each in evaluator.verdicts.values() if not each.feasible]
-    return cuts, [v.design for v in failed if doubt == math.inf or (is_cost and v.cost < doubt)]
+    doubt = evaluator.record.cheapest_doubt
+    if not problem.criterion.from_counts and doubt < math.inf:  # any rejection may be that one
+        return cuts, []
+    verdicts = evaluator.verdicts.values()
+    return cuts, [each.design for each in verdicts if not each.feasible and each.cost < doubt]
 
 
 def _inflow_rows(problem: Problem, inflows: Any) -> Floats:

@@ -29,15 +29,14 @@ class Submission(NamedTuple):
 
 def differences(claims: tuple[Claim, ...], ours: Evaluation) -> list[dict[str, Any]]:
     """The claims that rounding does not explain. Ours is None where no steady state exists."""
-    rows = []
+    rows, exact = [], ["cost"] if not ours.problem.criterion.from_counts else ["cost", "objective"]
     for quantity, place, claimed, unit in claims:
         entry = None if place is None else ours.entries[place]
         value = entry.wait if entry else getattr(ours, quantity)
-        is_cost = quantity == "cost" or (quantity == "objective" and ours.problem.objective.is_cost)
         if value is None:
             agrees = claimed == math.inf
         else:
-            slack = 1e-9 * abs(value) if is_cost else SLACK * max(abs(value), 0.01)
+            slack = 1e-9 * abs(value) if quantity in exact else SLACK * max(abs(value), 0.01)
             agrees = abs(claimed - value) <= unit / 2 + slack
         if not agrees:
             row = {"quantity": quantity, "link": entry.link if entry else None}

@@ -11,7 +11,6 @@ from cordon.models.data.problem import Problem
 from cordon.questions.evaluate import Evaluation, evaluate_design
 from cordon.questions.solve import solve
 from cordon.results.result import Result
-from cordon.results.words import objective_in_words
 from cordon.solvers.judging.record import Progress, Record
 
 
@@ -68,8 +67,8 @@ class Verification(Summary):
         value, cost = self.evaluation.objective, amount(self.evaluation.cost)
         if not self.feasible or value is None:
             return self.evaluation.headline()
-        if not self.problem.objective.is_cost:
-            has = f"it has {objective_in_words(self.problem, value)}"
+        if not self.problem.criterion.from_counts:
+            has = f"it has {self.problem.criterion.in_words(value)}"
             if self.optimal:
                 return f"Feasible and optimal: {has}."
             if self.optimal is False:

@@ -96,7 +96,7 @@ class Verifications(Summary):
 
     def tables(self) -> list[Table]:
         label = ["label"] if any(given.label for given in self.submissions) else []
-        value = [] if self.problem.objective.is_cost else ["objective"]
+        value = [] if self.problem.criterion.from_counts else ["objective"]
         keys = ("line", *label, "design", "verdict", "cost", *value, "gap", "links_at_fault")
         rows = [{key: row[key] for key in keys} for row in self.designs[:MOST_SHOWN]]
         unproved = {"gap": ("gap to the bound", ".1%")} if self.optimum is None else {}

@@ -138,7 +138,7 @@ class ConstraintKeys(Keys):
 
 
 class ObjectiveKeys(Keys):
-    minimise: Literal["cost", "total_wait"] = "cost"
+    minimise: str = "cost"
     budget: NotNegative | None = None
 
 
