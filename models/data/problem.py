@@ -16,6 +16,7 @@ from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
 from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.models.data.objective import Objective
+from cordon.models.data.scenario import ScenarioRecord
 from cordon.models.delays.bpr import Bpr
 from cordon.models.objectives.base import Criterion
 from cordon.support.errors import InputError, listing
@@ -26,9 +27,8 @@ from cordon.support.values import Floats, Ints, assign_fields
 class Problem:
     """Everything that a method needs. The entry links are put in the network's link order.
 
-    Without a cordon, the problem can only be assigned. `scenario` holds the keys of the file that
-    it was loaded from: saved results record them, and its [ga] and [msa] tables are the defaults.
-    With `periods`, one design must hold under each of their demands, and `demand` is not used.
+    Without a cordon, the problem can only be assigned. With `periods`, one design must hold under
+    each of their demands, and `demand` is not used.
     """
 
     network: Network
@@ -36,7 +36,7 @@ class Problem:
     cordon: Cordon | None
     constraints: tuple[SideConstraint, ...]
     name: str
-    scenario: Mapping[str, Any] = field(repr=False)
+    scenario: ScenarioRecord = field(repr=False)
     periods: Mapping[str, Demand]
     objective: Objective
 

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon
@@ -12,6 +12,7 @@ from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
 from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
+from cordon.models.data.scenario import ScenarioRecord
 from cordon.readers.areas.zones import Enclosure, enclose, warn_of_cut_zones
 from cordon.readers.files.text import blamed_on, collected_notes, notes
 from cordon.readers.keys.scenario_file import DemandSource, ScenarioFile
@@ -56,17 +57,19 @@ def _load(file: ScenarioFile) -> Problem:
     with blamed_on(file.place("objective.minimise")):
         objective = Objective(**dict(keys.objective or {}))
     recorded = _record(file, roads) | drawn
-    recorded |= {"zones_inside": enclosure.inside} if enclosure.inside else {}
+    if enclosure.inside:
+        recorded["zones_inside"] = enclosure.inside
     with blamed_on(file.place("demand")):
         problem = Problem(network, demands[0], cordon, (), file.name, recorded, periods, objective)
     with blamed_on(file.place("constraint")):
         return problem.with_constraints(*(SideConstraint(**dict(c)) for c in keys.constraint))
 
 
-def _record(file: ScenarioFile, roads: Roads) -> dict[str, Any]:
+def _record(file: ScenarioFile, roads: Roads) -> ScenarioRecord:
     """The keys, and how the files were read."""
     tables = {repr(table): table for table in notes().tables}.values()  # periods may share a file
-    return file.keys.model_dump(mode="json", exclude_unset=True, exclude_none=True) | {
+    stated = file.keys.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    return cast(ScenarioRecord, stated) | {
         "file": file.typed,
         "inputs": [text for _, text in file.inputs],
         "resolved": [str(path.absolute()) for path, _ in file.inputs if not path.is_dir()],
@@ -138,7 +141,7 @@ def _routed(file: ScenarioFile, source: DemandSource, demand: Demand, network: N
 
 def _enclosure(
     file: ScenarioFile, network: Network, roads: Roads
-) -> tuple[Enclosure, dict[str, Any]]:
+) -> tuple[Enclosure, ScenarioRecord]:
     """With what the scenario's record keeps of a boundary."""
     if (keys := file.keys.cordon) is None:
         return Enclosure(network, [], [], []), {}
@@ -150,7 +153,7 @@ def _enclosure(
         )
     for way in set(given) - set(chosen):  # an override replaces the file's way
         setattr(keys, way, None)
-    place, drawn = _cordon_place(file, keys), {}
+    place, drawn = _cordon_place(file, keys), ScenarioRecord()
     if keys.boundary is not None:
         from cordon.readers.areas.boundary import read_boundary
 
