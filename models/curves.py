@@ -4,12 +4,12 @@ With c checkpoints, a link that meets its standards lies on the curve
 
     0 ≤ λ ≤ Λ(c),   price p = congestion delay(λ) + W(λ; c),   revenue g = λ p.
 
-The price is convex in λ, so a stretch of the curve lies in the triangle of its two ends and the
+The price is convex in λ, so a segment of the curve lies in the triangle of its two ends and the
 point where their tangents meet. A mean of the three corners overstates λ p by their covariance,
 which is at most Δλ Δp / 4; each corner's revenue is lowered by that much. The mean queue λ W is
-convex in λ, so its tangent in the middle of a stretch lies below it. Flows are in veh/min.
+convex in λ, so its tangent in the middle of a segment lies below it. Flows are in veh/min.
 
-Of a wait that is not convex, we know only that it rises. Its stretch then lies in a rectangle,
+Of a wait that is not convex, we know only that it rises. Its segment then lies in a rectangle,
 which is two such triangles.
 """
 
@@ -35,11 +35,11 @@ from cordon.support.values import Floats, Ints
 
 COUNT, INFLOW, PRICE, REVENUE, QUEUE = range(5)  # the values of a point
 VALUES = 5
-# From one stretch to the next, the spare capacity grows by this factor. With more, many designs
+# From one segment to the next, the spare capacity grows by this factor. With more, many designs
 # slip through and take an equilibrium each. With less, the LPs of large trees grow for little gain.
 GROWTH = 1.5
 FINE_GROWTH = 1.25  # where the queues themselves are the objective
-LEAST_STRETCHES = 4
+LEAST_SEGMENTS = 4
 OVERLOAD = 1.02
 NEGLIGIBLE = 1e-8
 
@@ -151,7 +151,7 @@ def _interleaved(at_ends: Floats, at_apexes: Floats) -> Floats:
 
 
 def _least_queues(costs: LinkCosts, corners: Floats) -> Floats:
-    """At each corner's inflow, the lowest of its stretches' lines below λ W.
+    """At each corner's inflow, the lowest of its segments' lines below λ W.
 
     That is the tangent in the middle or, if the wait is not convex, λ times its least wait.
     """
@@ -172,7 +172,7 @@ def _grid(entry: EntryLink, count: int, most: float, fine: bool) -> Floats:
     pole = max(entry.service(count), OVERLOAD * top if entry.model.may_overload else 0.0)
     grid, growth = [top], FINE_GROWTH if fine else GROWTH
     while True:
-        lower = max(pole - growth * (pole - grid[-1]), grid[-1] - top / LEAST_STRETCHES)
+        lower = max(pole - growth * (pole - grid[-1]), grid[-1] - top / LEAST_SEGMENTS)
         if not 0.1 * top < lower < grid[-1]:
             return np.array([0.0, *reversed(grid)])
         grid.append(lower)

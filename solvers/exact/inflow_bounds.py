@@ -17,7 +17,7 @@ from cordon.support.values import Floats, Ints
 GAP = 1e-6  # the excess is allowed for, so this only has to be small
 
 
-def reach(evaluator: Evaluator, longest_waits: Floats, period: int) -> Floats:
+def inflow_bounds(evaluator: Evaluator, longest_waits: Floats, period: int) -> Floats:
     """For each entry link, an inflow in veh/h that no feasible design exceeds."""
     solver, links = evaluator.new_solver(period), evaluator.problem.entry_positions
     all_trips = float(solver.pairs.production.sum())

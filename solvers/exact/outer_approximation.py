@@ -6,16 +6,14 @@ import numpy as np
 import pyomo.environ as pyo
 
 from cordon.models.core import Model, design_of
-from cordon.models.curves import Curves, enclose
 from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.models.single_level import single_level_model
-from cordon.solvers.exact.inflow_bounds import reach
 from cordon.solvers.exact.ranges import (
-    cutoff,
+    ceiling,
     least_budget,
-    longest_waits,
     open_budget,
     useful_curves,
+    whole_curves,
 )
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.judging.evaluator import Evaluator
@@ -69,16 +67,8 @@ def outer_approximation(evaluator: Evaluator, ties: bool = False, solver: str = 
             separator.at_prices(price, np.equal(design, 0), period)
             separator.at_inflows(inflow, price, np.equal(design, 0), period=period)
     record.raise_bound(
-        math.inf if problem.criterion.from_counts else float(cutoff(evaluator, ties))
+        math.inf if problem.criterion.from_counts else float(ceiling(evaluator, ties))
     )
-
-
-def whole_curves(evaluator: Evaluator) -> Curves:
-    """The curves of every allowed count, as far as traffic can reach."""
-    problem, counts = evaluator.problem, [entry.counts for entry in evaluator.cordon]
-    longest = longest_waits(evaluator, counts)
-    most = np.array([reach(evaluator, longest, period) for period in range(len(problem.demands))])
-    return enclose(problem, counts, most, evaluator.record.check)
 
 
 def _safe_bound(bound: float | None, evaluator: Evaluator, budget: int) -> float:
@@ -99,7 +89,7 @@ def _budget(evaluator: Evaluator, ties: bool) -> int:
 
 def _cut_off(model: Model, evaluator: Evaluator, ties: bool) -> None:
     """Ask only for a design that would improve on the best, or tie with it."""
-    steps, top = evaluator.cordon.cost_steps, float(cutoff(evaluator, ties))
+    steps, top = evaluator.cordon.cost_steps, float(ceiling(evaluator, ties))
     if not evaluator.criterion.from_counts and top < math.inf:
         model.better = pyo.Constraint(expr=model.total_wait.expr <= top + BOUND_TOLERANCE * top)
     elif evaluator.criterion.from_counts and any(steps):

@@ -11,7 +11,7 @@ from cordon.models.curves import Curves, enclose
 from cordon.models.data.cordon import Cordon
 from cordon.models.data.entry import EntryLink
 from cordon.models.data.problem import Problem
-from cordon.solvers.exact.inflow_bounds import reach
+from cordon.solvers.exact.inflow_bounds import inflow_bounds
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
 from cordon.support.values import Floats
@@ -42,12 +42,18 @@ def useful_counts(problem: Problem, budget: float = math.inf, ties: bool = False
 
 
 def useful_curves(evaluator: Evaluator, budget: float, ties: bool) -> Curves:
-    """The curves of those counts, as far as traffic can reach."""
-    problem = evaluator.problem
-    counts = useful_counts(problem, budget, ties)
-    longest = longest_waits(evaluator, counts)
-    most = np.array([reach(evaluator, longest, period) for period in range(len(problem.demands))])
-    return enclose(problem, counts, most, evaluator.record.check)
+    return _curves(evaluator, useful_counts(evaluator.problem, budget, ties))
+
+
+def whole_curves(evaluator: Evaluator) -> Curves:
+    return _curves(evaluator, [entry.counts for entry in evaluator.cordon])
+
+
+def _curves(evaluator: Evaluator, counts: Sequence[range]) -> Curves:
+    """Those of the `counts`, as far as traffic can reach."""
+    longest, periods = longest_waits(evaluator, counts), range(len(evaluator.periods))
+    most = np.array([inflow_bounds(evaluator, longest, period) for period in periods])
+    return enclose(evaluator.problem, counts, most, evaluator.record.check)
 
 
 def longest_waits(evaluator: Evaluator, counts: Sequence[range]) -> Floats:
@@ -80,7 +86,7 @@ def open_budget(evaluator: Evaluator, ties: bool) -> int:
     return cordon.steps(best.design) - (not ties)
 
 
-def cutoff(evaluator: Evaluator, ties: bool) -> Fraction | float:
+def ceiling(evaluator: Evaluator, ties: bool) -> Fraction | float:
     """The greatest objective at which a design would still be of interest."""
     objective, best = evaluator.problem.objective, evaluator.record.cost
     if objective.criterion.from_counts:

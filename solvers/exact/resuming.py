@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from cordon.solvers.exact.cutoffs import Levels
+from cordon.solvers.exact.cutoffs import Cutoffs
 from cordon.solvers.exact.ranges import contenders
 from cordon.solvers.exact.tree import Box
 from cordon.solvers.judging.evaluator import Evaluator
@@ -14,13 +14,13 @@ DOUBTS = ("cheapest_doubt", "least_judged")
 
 
 def state_of(
-    evaluator: Evaluator, levels: Levels, level: Fraction | float, boxes: Iterable[Box]
+    evaluator: Evaluator, cutoffs: Cutoffs, cutoff: Fraction | float, boxes: Iterable[Box]
 ) -> dict[str, Any]:
-    """Every design up to `level` that is not in `boxes` has been judged or ruled out."""
-    record = evaluator.record
+    """Every design up to `cutoff` that is not in `boxes` has been judged or ruled out."""
+    record, cutoff = evaluator.record, min(cutoff, cutoffs.ceiling)
     return {
-        "bound": str(levels.bound),
-        "level": "inf" if (top := min(level, levels.top)) == math.inf else str(Fraction(top)),
+        "bound": str(cutoffs.bound),
+        "level": "inf" if cutoff == math.inf else str(Fraction(cutoff)),
         "boxes": list(boxes),
         "designs": [verdict.design for verdict in contenders(evaluator)],
         "nodes": record.nodes,
@@ -29,9 +29,9 @@ def state_of(
 
 
 def restore(
-    state: dict[str, Any], evaluator: Evaluator, levels: Levels
+    state: dict[str, Any], evaluator: Evaluator, cutoffs: Cutoffs
 ) -> tuple[Fraction | float, list[Box]]:
-    """The level that was being searched, and its boxes."""
+    """The cutoff that was being searched, and its boxes."""
     record = evaluator.record
     for name in DOUBTS:
         setattr(record, name, min(getattr(record, name), float(state[name])))
@@ -39,8 +39,8 @@ def restore(
     record.evaluations += state["evaluations"]
     for design in state["designs"]:
         evaluator(design)
-    bound, level = (
+    bound, cutoff = (
         math.inf if state[k] == "inf" else Fraction(state[k]) for k in ("bound", "level")
     )
-    levels.bound = max(levels.bound, bound)
-    return level, [Box(tuple(low), tuple(high)) for low, high in state["boxes"]]
+    cutoffs.bound = max(cutoffs.bound, bound)
+    return cutoff, [Box(tuple(low), tuple(high)) for low, high in state["boxes"]]

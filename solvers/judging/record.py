@@ -36,7 +36,7 @@ def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
 class Record:
     """Without `proving`, the search is someone else's code, and its bounds are only noted.
 
-    `on_check` lets a part of a search answer to the clock of the whole.
+    `on_check` lets a subtree of a search answer to the clock of the whole.
     """
 
     def __init__(
@@ -104,14 +104,14 @@ class Record:
         if objective < self.cheapest_doubt:
             self.cheapest_doubt, self.why_doubted = objective, why
 
-    def absorb(self, part: "Record") -> None:
-        """Count the work, the notes and the doubts of a part of this search as its own."""
-        self.evaluations += part.evaluations
-        self.nodes += part.nodes
-        self.work += part.work
-        self.doubt(part.cheapest_doubt, part.why_doubted)
-        self.least_judged = min(self.least_judged, part.least_judged)
-        for text in part.notes:
+    def absorb(self, subtree: "Record") -> None:
+        """Count the work, the notes and the doubts of a subtree of this search as its own."""
+        self.evaluations += subtree.evaluations
+        self.nodes += subtree.nodes
+        self.work += subtree.work
+        self.doubt(subtree.cheapest_doubt, subtree.why_doubted)
+        self.least_judged = min(self.least_judged, subtree.least_judged)
+        for text in subtree.notes:
             self.note(text)
 
     def note(self, text: str) -> None:

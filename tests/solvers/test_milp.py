@@ -88,7 +88,8 @@ def test_no_proof_rests_on_cbc_or_glpk_alone(monkeypatch, name, lie):
 
     monkeypatch.setattr("cordon.solvers.milp.run_solver", lying)
     evaluator = cordon.Evaluator(paper(0.8, service_rate=5))
-    outer_approximation(evaluator, (9, 9, 9, 9), solver=name)
+    evaluator((9, 9, 9, 9))
+    outer_approximation(evaluator, solver=name)
     assert evaluator.record.cost == 7
     assert max(step.lower_bound or 0 for step in evaluator.record.history) == 7
 

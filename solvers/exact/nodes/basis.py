@@ -15,7 +15,7 @@ from cordon.support.compiled import compiled
 from cordon.support.values import Floats, Ints
 
 SPARE_SLOTS = 8  # beyond those that can be tight at once
-# Bounds ψ and φ until cuts do. No certificate uses a row with this limit.
+# Bounds ψ and φ until cuts do. No Lagrangian uses a row with this limit.
 ARTIFICIAL = 1e8
 
 

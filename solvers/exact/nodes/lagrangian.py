@@ -1,4 +1,4 @@
-"""Certificates: sums of rows in which the sites no longer interact.
+"""Lagrangians: sums of rows in which the sites no longer interact.
 
 Adding up rows so that ψ and φ cancel leaves Σ_s f_s(state of site s) ≤ limit, which every feasible
 design obeys. The LP only proposes the multipliers. The sum is formed and checked here, so the LP's
@@ -18,7 +18,7 @@ ROUNDING = 1e-12  # of the terms of a sum
 
 
 @compiled
-def certify(sites: int, rows: Floats, limits: Floats, weights: Floats, summed: Floats) -> float:
+def aggregate(sites: int, rows: Floats, limits: Floats, weights: Floats, summed: Floats) -> float:
     """Set `summed` to a valid sum of the rows, with about these `weights`, and return its limit.
 
     Any weights will do once none is negative, and each period's strong duality weighs as much as
@@ -51,13 +51,13 @@ def certify(sites: int, rows: Floats, limits: Floats, weights: Floats, summed: F
 
 
 @compiled
-def sift(program: Program, stretches: Ints, summed: Floats, limit: float, lowest: Floats) -> int:
-    """Move the `stretches` that a certificate leaves possible to the front, and count them.
+def sift(program: Program, segments: Ints, summed: Floats, limit: float, lowest: Floats) -> int:
+    """Move the `segments` that a Lagrangian leaves possible to the front, and count them.
 
     `lowest` is scratch space.
     """
     sites, values, least = program.sites, program.values, np.full(program.sites, np.inf)
-    for index, first in enumerate(stretches):
+    for index, first in enumerate(segments):
         site, low = program.site[first], np.inf
         for point in range(first, first + 3):
             term = 0.0
@@ -70,32 +70,32 @@ def sift(program: Program, stretches: Ints, summed: Floats, limit: float, lowest
         lowest[index], least[site] = low, min(least[site], low)
     slack, size = limit, abs(limit)
     for low in least:
-        if low == np.inf:  # a site has no stretch left
+        if low == np.inf:  # a site has no segment left
             return 0
         if low == -np.inf:
-            return len(stretches)
+            return len(segments)
         slack, size = slack - low, size + abs(low)
     slack += ROUNDING * size
     if not slack < np.inf:
-        return len(stretches)
+        return len(segments)
     left = 0
-    for index in range(len(stretches)):
-        first = stretches[left] = stretches[index]
+    for index in range(len(segments)):
+        first = segments[left] = segments[index]
         left += lowest[index] - least[program.site[first]] <= slack
     return left
 
 
 @compiled
-def narrow(program: Program, stretches: Ints, low: Ints, high: Ints) -> int:
-    """Set each link's range of counts that all its periods allow, and keep only stretches in it.
+def narrow(program: Program, segments: Ints, low: Ints, high: Ints) -> int:
+    """Set each link's range of counts that all its periods allow, and keep only segments in it.
 
     They are moved to the front and counted. If any site has none, so has the node.
     """
-    left = len(stretches)
-    while left and not _ranges_agree(program, stretches[:left], low, high):
+    left = len(segments)
+    while left and not _ranges_agree(program, segments[:left], low, high):
         kept = 0
         for index in range(left):
-            first = stretches[kept] = stretches[index]
+            first = segments[kept] = segments[index]
             link = program.site[first] % program.links
             kept += low[link] <= program.values[first, COUNT] <= high[link]
         left = kept if (low <= high).all() else 0
@@ -103,9 +103,9 @@ def narrow(program: Program, stretches: Ints, low: Ints, high: Ints) -> int:
 
 
 @compiled
-def _ranges_agree(program: Program, stretches: Ints, low: Ints, high: Ints) -> bool:
+def _ranges_agree(program: Program, segments: Ints, low: Ints, high: Ints) -> bool:
     least, most = np.full(program.sites, 1 << 62), np.full(program.sites, -1)
-    for first in stretches:
+    for first in segments:
         site, count = program.site[first], int(program.values[first, COUNT])
         least[site], most[site] = min(least[site], count), max(most[site], count)
     same = True

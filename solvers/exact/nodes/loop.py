@@ -1,6 +1,6 @@
 """The compiled depth-first loop over the nodes of a tree.
 
-A node is the list of stretches that remain possible. The loop hands control back whenever it needs
+A node is the list of segments that remain possible. The loop hands control back whenever it needs
 an equilibrium: to judge a design, or for cuts.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from cordon.models.curves import COUNT, INFLOW, PRICE, REVENUE
 from cordon.solvers.exact.nodes.basis import Basis, copy_basis, invert, new_basis, start_basis
-from cordon.solvers.exact.nodes.lagrangian import certify, narrow, sift
+from cordon.solvers.exact.nodes.lagrangian import aggregate, narrow, sift
 from cordon.solvers.exact.nodes.pool import Pool
 from cordon.solvers.exact.nodes.program import Program
 from cordon.solvers.exact.nodes.simplex import GAVE_UP, REFUTED, SOLVED, SPOILT, Scratch, minimise
@@ -28,9 +28,9 @@ COLD = -1  # the age of a basis that has yet to be started
 
 
 class Stack(NamedTuple):
-    """Node d is stretches[start[d]:end[d]], and starts from basis d. The last is in hand."""
+    """Node d is segments[start[d]:end[d]], and starts from basis d. The last is in hand."""
 
-    stretches: Ints
+    segments: Ints
     start: Ints
     end: Ints
     bases: Basis
@@ -38,7 +38,7 @@ class Stack(NamedTuple):
     low: Ints  # the ranges of the node in hand
     high: Ints
     columns: Ints
-    certificate: Floats
+    lagrangian: Floats
 
 
 class CutPrice(NamedTuple):
@@ -55,10 +55,10 @@ class CutPrice(NamedTuple):
 def new_stack(program: Program) -> Stack:
     each = sum(array.nbytes for array in new_basis(program))
     depth = max(min(8 * program.links, STACK_BYTES // each), 4)
-    lengths = (16 * len(program.stretches), depth, depth, 3, program.links, program.links)
-    stretches, start, end, counters, low, high = (np.zeros(n, np.int64) for n in lengths)
+    lengths = (16 * len(program.segments), depth, depth, 3, program.links, program.links)
+    segments, start, end, counters, low, high = (np.zeros(n, np.int64) for n in lengths)
     scratch = (np.zeros(len(program.site) + 1, np.int64), np.zeros(program.rows.shape[1]))
-    return Stack(stretches, start, end, new_basis(program, depth), counters, low, high, *scratch)
+    return Stack(segments, start, end, new_basis(program, depth), counters, low, high, *scratch)
 
 
 @compiled
@@ -92,7 +92,7 @@ def explore(
         asked = price.log - price.fall * work.effort[0]
         if may_cut and min(math.log(worth_of_cuts(program, work.totals)), price.most) >= asked:
             return WANTS_CUTS
-        if top + 1 == len(stack.start) or stack.end[top] + size > len(stack.stretches):
+        if top + 1 == len(stack.start) or stack.end[top] + size > len(stack.segments):
             return FULL
         _split(program, stack, top, link, count)
         counters[DEPTH], counters[VISITS] = top + 2, 0
@@ -106,15 +106,15 @@ def _basis_at(bases: Basis, d: int) -> Basis:
 
 @compiled
 def _bound(program: Program, pool: Pool, stack: Stack, work: Scratch, top: int) -> bool:
-    """Solve the node's LP, and drop what its certificate rules out. True if it has a solution."""
-    stretches, basis = (
-        stack.stretches[stack.start[top] : stack.end[top]],
+    """Solve the node's LP, and drop what its Lagrangian rules out. True if it has a solution."""
+    segments, basis = (
+        stack.segments[stack.start[top] : stack.end[top]],
         _basis_at(stack.bases, top),
     )
-    stretches = stretches[: narrow(program, stretches, stack.low, stack.high)]
+    segments = segments[: narrow(program, segments, stack.low, stack.high)]
     ending, size = GAVE_UP, 0
-    if len(stretches):
-        for first in stretches:
+    if len(segments):
+        for first in segments:
             for point in range(first, first + 3):
                 stack.columns[size] = point
                 size += not work.allowed[point]
@@ -129,15 +129,15 @@ def _bound(program: Program, pool: Pool, stack: Stack, work: Scratch, top: int) 
         ending = minimise(program, pool, basis, work, columns)
         for point in columns:
             work.allowed[point] = False
-        summed = stack.certificate
-        limit = certify(program.sites, basis.rows, basis.limits, work.multipliers, summed)
-        stretches = stretches[: sift(program, stretches, summed, limit, work.slope)]
-        stretches = stretches[: narrow(program, stretches, stack.low, stack.high)]
+        summed = stack.lagrangian
+        limit = aggregate(program.sites, basis.rows, basis.limits, work.multipliers, summed)
+        segments = segments[: sift(program, segments, summed, limit, work.slope)]
+        segments = segments[: narrow(program, segments, stack.low, stack.high)]
         work.effort[0] += 40 * size + 4 * basis.inverse.size
     # Below an LP that gave up, the nodes go on from its basis. Afresh, they might all give up too.
     if ending in (REFUTED, SPOILT):
         basis.age[0] = COLD
-    stack.end[top] = stack.start[top] + len(stretches)
+    stack.end[top] = stack.start[top] + len(segments)
     return ending == SOLVED
 
 
@@ -181,12 +181,12 @@ def _branch(
 @compiled
 def _split(program: Program, stack: Stack, top: int, link: int, count: int) -> None:
     """The node keeps the counts above `count`, and a new one on top of it takes the others."""
-    stretches, more, fewer = stack.stretches, stack.start[top], stack.end[top]
+    segments, more, fewer = stack.segments, stack.start[top], stack.end[top]
     stack.start[top + 1] = fewer
     for index in range(stack.start[top], stack.end[top]):
-        first = stretches[index]
+        first = segments[index]
         other = program.site[first] % program.links != link
-        stretches[more] = stretches[fewer] = first
+        segments[more] = segments[fewer] = first
         more += other or program.values[first, COUNT] > count
         fewer += other or program.values[first, COUNT] <= count
     stack.end[top], stack.end[top + 1] = more, fewer

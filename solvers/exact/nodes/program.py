@@ -24,11 +24,11 @@ NO_LIMIT = 1e30
 
 
 class Program(NamedTuple):
-    """A stretch is named by its first corner. Site s is link s % links in period s // links."""
+    """A segment is named by its first corner. Site s is link s % links in period s // links."""
 
     site: Ints  # of each point
     values: Floats  # of each point
-    stretches: Ints
+    segments: Ints
     rows: Floats
     limits: Floats
     scale: float  # by which the objective is divided in its two rows
@@ -43,9 +43,9 @@ class Program(NamedTuple):
         return self._replace(limits=limits)
 
     def within(self, low: Ints, high: Ints) -> Ints:
-        """The stretches of the counts from `low` to `high`."""
-        link, count = self.site[self.stretches] % self.links, self.values[self.stretches, COUNT]
-        return np.compress((low[link] <= count) & (count <= high[link]), self.stretches)
+        """The segments of the counts from `low` to `high`."""
+        link, count = self.site[self.segments] % self.links, self.values[self.segments, COUNT]
+        return np.compress((low[link] <= count) & (count <= high[link]), self.segments)
 
 
 def read_program(problem: Problem, curves: Curves) -> Program:

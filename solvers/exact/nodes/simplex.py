@@ -1,6 +1,6 @@
 """The dual simplex method for a node's LP, which minimises the duality gap.
 
-It proposes multipliers and a point to branch on, and `certificates` decides what may be pruned. So
+It proposes multipliers and a point to branch on, and `lagrangian` decides what may be pruned. So
 an error in its arithmetic can cost time and never a proof. The rows are trusted: only
 `start_basis` and the pool's `take` write them, each together with its limit.
 """

@@ -21,20 +21,20 @@ from cordon.heuristics.annealing import annealing_steps
 from cordon.models.costs import delays, with_queues
 from cordon.models.curves import COUNT, INFLOW, PRICE, split_roads
 from cordon.models.cuts import LARGEST, SHAPES
-from cordon.solvers.exact import branch_and_cut, ranges, tree
-from cordon.solvers.exact import cutoffs as levels
-from cordon.solvers.exact.outer_approximation import outer_approximation, whole_curves
+from cordon.solvers.exact import branch_and_cut, cutoffs, effort, ranges, tree
+from cordon.solvers.exact.outer_approximation import outer_approximation
+from cordon.solvers.exact.ranges import whole_curves
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.milp import SolverError
 
 
 def force_every_shortcut(patch):
-    """Secants at once, far more cuts, and parts so short that nearly every tree is shared out."""
-    patch.setattr(branch_and_cut, "SECANT_DELAY", 0.0)
-    patch.setattr(branch_and_cut, "PART_WORK", 1.0)
-    patch.setattr(branch_and_cut, "PART_EQUILIBRIA", 2)
-    patch.setattr(branch_and_cut, "SLICES", 1)
-    patch.setattr(tree, "CUT_SHARE", 5.0)
+    """Secants at once, far more cuts, and subtrees so short that nearly every tree is shared out."""
+    patch.setattr(effort, "SECANT_DELAY", 0.0)
+    patch.setattr(effort, "SUBTREE_WORK", 1.0)
+    patch.setattr(effort, "SUBTREE_EQUILIBRIA", 2)
+    patch.setattr(effort, "SLICES", 1)
+    patch.setattr(effort, "CUT_SHARE", 5.0)
 
 
 def assert_same(truth, evaluator, ties):
@@ -146,6 +146,7 @@ def test_exact(seed, options, monkeypatch):
     branch_and_cut.branch_and_cut(evaluator, ties=ties, improver=improver)
     assert_same(truth, evaluator, ties)
 
+    monkeypatch.setattr(tree, "well_scaled", list)  # the others must hold too
     evaluator, cuts = cordon.Evaluator(problem), []
     branch_and_cut.branch_and_cut(evaluator, ties=True, cuts=cuts)
     assert_same(truth, evaluator, ties=True)
@@ -168,25 +169,26 @@ def test_a_dual_cut_holds_at_a_price_of_centuries():
 
 
 @pytest.mark.parametrize("objective", [("cost",), ("total_wait", 10)])
-def test_a_level_that_is_put_aside_loses_no_design(objective, monkeypatch):
+def test_a_cutoff_that_is_put_aside_loses_no_design(objective, monkeypatch):
     """From the worst feasible design, with each long stride put aside after a node."""
     problem = paper(0.8, service_rate=4, max_checkpoints=5).with_objective(*objective)
     designs = itertools.product(*(entry.counts for entry in problem.cordon))
     feasible = [each for each in map(cordon.Evaluator(problem), designs) if each.feasible]
-    evaluator, search_level, kept = cordon.Evaluator(problem), branch_and_cut._Search.level, []
+    evaluator, search_level, kept = cordon.Evaluator(problem), branch_and_cut._Search.up_to, []
 
     def checked_level(search, level, boxes, may_retreat):
         search_level(search, level, boxes, may_retreat)
-        for highest, left in search.unfinished[1:]:
+        for highest, left in search.put_aside[1:]:
             kept.append(left)
             for each in feasible:
-                if each.objective < min(highest, search.levels.top):
+                if each.objective < min(highest, search.cutoffs.ceiling):
                     inside = (np.array_equal(np.clip(each.design, *b), each.design) for b in left)
                     assert each.design in evaluator.verdicts or any(inside)
 
-    monkeypatch.setattr(branch_and_cut._Search, "level", checked_level)
-    monkeypatch.setattr(branch_and_cut, "SLICES", 1e9)
-    monkeypatch.setattr(levels, "OVERSHOOT", 0.0)
-    branch_and_cut.branch_and_cut(evaluator, max(feasible, key=lambda v: v.rank).design, ties=True)
+    monkeypatch.setattr(branch_and_cut._Search, "up_to", checked_level)
+    monkeypatch.setattr(effort, "SLICES", 1e9)
+    monkeypatch.setattr(cutoffs, "OVERSHOOT", 0.0)
+    evaluator(max(feasible, key=lambda verdict: verdict.rank).design)
+    branch_and_cut.branch_and_cut(evaluator, ties=True)
     assert kept
     assert_same(cordon.solve(problem, "enumerate"), evaluator, ties=True)

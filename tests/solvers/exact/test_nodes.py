@@ -1,4 +1,4 @@
-"""The compiled LP and its certificates."""
+"""The compiled LP and its Lagrangian bounds."""
 
 import itertools
 import math
@@ -14,8 +14,7 @@ from cordon.models.curves import COUNT
 from cordon.models.cuts import crossing_cut
 from cordon.models.single_level import relaxed_model, single_level_model
 from cordon.solvers.exact import branch_and_cut, tree
-from cordon.solvers.exact.nodes import basis, simplex
-from cordon.solvers.exact.nodes import lagrangian as certificates
+from cordon.solvers.exact.nodes import basis, lagrangian, simplex
 from cordon.solvers.exact.nodes.pool import ROOM, new_pool
 from cordon.solvers.exact.nodes.program import read_program
 from cordon.solvers.exact.ranges import useful_curves
@@ -90,11 +89,11 @@ def test_no_multipliers_however_wrong_remove_a_feasible_design():
         weights += rng.choice(
             [0, 0.1, -1, math.nan, math.inf], size, p=[0.9, 0.04, 0.02, 0.02, 0.02]
         )
-        limit = certificates.certify(4, root.basis.rows, root.basis.limits, weights, summed)
-        stretches = program.stretches.copy()
-        left = stretches[: certificates.sift(program, stretches, summed, limit, root.work.slope)]
+        limit = lagrangian.aggregate(4, root.basis.rows, root.basis.limits, weights, summed)
+        segments = program.segments.copy()
+        left = segments[: lagrangian.sift(program, segments, summed, limit, root.work.slope)]
         assert needed <= set(zip(program.site[left], program.values[left, COUNT], strict=True))
-        removed += len(stretches) - len(left)
+        removed += len(segments) - len(left)
     assert removed > 500
 
 

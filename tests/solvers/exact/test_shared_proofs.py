@@ -10,7 +10,7 @@ import pytest
 from cases import paper
 
 import cordon
-from cordon.solvers.exact import branch_and_cut
+from cordon.solvers.exact import branch_and_cut, effort
 from cordon.storage import proofs
 from cordon.support.workers import WorkerPool
 
@@ -18,9 +18,9 @@ CITY = paper(1.4)
 
 
 @pytest.fixture
-def short_parts(monkeypatch):
-    monkeypatch.setattr(branch_and_cut, "PART_WORK", 1.0)
-    monkeypatch.setattr(branch_and_cut, "PART_EQUILIBRIA", 2)
+def short_subtrees(monkeypatch):
+    monkeypatch.setattr(effort, "SUBTREE_WORK", 1.0)
+    monkeypatch.setattr(effort, "SUBTREE_EQUILIBRIA", 2)
 
 
 def search_of(result):
@@ -33,7 +33,7 @@ def without_first_design(**keys):
     return evaluator.best.design, evaluator.record.lower_bound, evaluator.record.nodes
 
 
-@pytest.mark.usefixtures("short_parts")
+@pytest.mark.usefixtures("short_subtrees")
 def test_the_search_is_the_same_for_any_number_of_workers(monkeypatch):
     from distributed import LocalCluster
 
@@ -45,10 +45,12 @@ def test_the_search_is_the_same_for_any_number_of_workers(monkeypatch):
     with LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **local) as cluster:
         workers = cordon.Workers(scheduler=cluster.scheduler_address)
         assert search_of(cordon.solve(CITY, all_optimal=True, workers=workers)) == search_of(alone)
-    assert without_first_design(workers=2) == without_first_design(workers=1)
+    assert without_first_design(workers=cordon.Workers(2)) == without_first_design(
+        workers=cordon.Workers(1)
+    )
 
 
-@pytest.mark.usefixtures("short_parts")
+@pytest.mark.usefixtures("short_subtrees")
 @pytest.mark.parametrize(
     "problem", [paper(max_wait=3), paper(max_wait=3).with_objective("total_wait", budget=19)]
 )

@@ -20,7 +20,7 @@ from cordon.models.kkt.model import PIECES, kkt_model
 from cordon.models.single_level import single_level_model
 from cordon.models.staffing import Formulation, staffing_program
 from cordon.questions.formulating.export import check_counts, refuse_bad_scale, search_for_cuts
-from cordon.solvers.exact.outer_approximation import whole_curves
+from cordon.solvers.exact.ranges import whole_curves
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.errors import InputError, listing, suggestion
 from cordon.support.values import Design, Floats
