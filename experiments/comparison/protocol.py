@@ -16,7 +16,7 @@ from cordon.support.workers import Workers
 
 
 @dataclass(frozen=True)
-class Contest:
+class Protocol:
     """`methods` are by name, and all have one equilibrium and one time limit."""
 
     methods: Mapping[str, Options]
@@ -67,12 +67,12 @@ def _settings(options: Options) -> dict[str, Any]:
     return {"method": method, "settings": asdict(given) if given else bound}
 
 
-def compare(problems: Sequence[Problem], contest: Contest, workers: Workers) -> list[Comparison]:
+def compare(problems: Sequence[Problem], protocol: Protocol, workers: Workers) -> list[Comparison]:
     """The runs of all problems share the workers. The library's instances are not proved again."""
-    plans = [(contest.jobs(problem), look_up(problem)) for problem in problems]
+    plans = [(protocol.jobs(problem), look_up(problem)) for problem in problems]
     jobs = [job for named, _ in plans for _, job in named]
     check_size(len(jobs), MAX_RUNS, "runs")
-    proofs = [None if known else contest.proof(named[0][1].problem) for named, known in plans]
+    proofs = [None if known else protocol.proof(named[0][1].problem) for named, known in plans]
     planned = {_key(job): job for job in (*jobs, *filter(None, proofs))}
     made = dict(zip(planned, run_jobs(list(planned.values()), workers), strict=True))
     comparisons = []
@@ -81,7 +81,7 @@ def compare(problems: Sequence[Problem], contest: Contest, workers: Workers) -> 
         apart = made[_key(proof)] if proof and all(proof != job for _, job in named) else None
         proving = [made[_key(job)] for _, job in named if job.options.chosen.proves]
         proving += [apart] if apart else []
-        comparisons.append(_concluded(problem, contest, runs, proving, known, apart))
+        comparisons.append(_concluded(problem, protocol, runs, proving, known, apart))
     return comparisons
 
 
@@ -93,7 +93,7 @@ def _key(job: Job) -> tuple[int, int, str]:
 
 def _concluded(
     problem: Problem,
-    contest: Contest,
+    protocol: Protocol,
     runs: Sequence[RunData],
     proving: Sequence[RunData],
     known: Known | None,
@@ -118,10 +118,10 @@ def _concluded(
     elif problem.criterion.from_counts and best == bound:
         optimum = best
     status = "unknown" if best is None else "feasible" if optimum is None else "optimal"
-    protocol = contest.describe()
+    described = protocol.describe()
     return Comparison(
         problem,
-        protocol["equilibrium"],
+        described["equilibrium"],
         "infeasible" if "infeasible" in statuses else status,
         optimum,
         bound,
@@ -130,7 +130,7 @@ def _concluded(
         known.name if known else None,
         best,
         tuple(findings),
-        protocol,
+        described,
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
-from cordon.experiments.paper import discrepancies as findings
+from cordon.experiments.paper import discrepancies
 from cordon.experiments.runner import Job, run_jobs
 from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
@@ -47,7 +47,7 @@ class Reproduction(Summary):
         verdict = "meets" if self.base_case["printed_design_feasible"] else "misses"
         return (
             f"Table 3 is the proved optimum in {held} of {len(self.table3)} cells. Table 2's "
-            f"design costs {sum(findings.DESIGN)}, the optimum is {self.base_case['optimum']:g}, "
+            f"design costs {sum(discrepancies.DESIGN)}, the optimum is {self.base_case['optimum']:g}, "
             f"and at the converged equilibrium that design {verdict} the wait limit."
         )
 
@@ -122,6 +122,6 @@ def reproduce(base: Problem, seed: int, workers: Workers) -> Reproduction:
     doubtful = [
         (c, case) for c, case in zip(table3, cases, strict=True) if c["paper"] < c["optimum"]
     ]
-    stopping_rule = findings.stopping_rule(base, doubtful)
-    base_case = findings.base_case(base)
-    return Reproduction(base, seed, findings.table2(base), table3, base_case, stopping_rule)
+    stopping_rule = discrepancies.stopping_rule(base, doubtful)
+    base_case = discrepancies.base_case(base)
+    return Reproduction(base, seed, discrepancies.table2(base), table3, base_case, stopping_rule)

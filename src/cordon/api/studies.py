@@ -19,7 +19,7 @@ from cordon.api.arguments import (
 from cordon.experiments import frontier as trading_off
 from cordon.experiments import sweep as sweeping
 from cordon.experiments.comparison import compare as comparing
-from cordon.experiments.comparison import protocol as contest
+from cordon.experiments.comparison import protocol
 from cordon.experiments.comparison.study import Study
 from cordon.experiments.library import best_known, collection
 from cordon.experiments.library import table as keeping
@@ -123,13 +123,13 @@ def compare(
     """
     named = _named(methods).items()
     options = {name: as_options(each, equilibrium, time_limit=time_limit) for name, each in named}
-    rules = contest.Contest(options, seeds, evaluations, proof_time_limit)
+    rules = protocol.Protocol(options, seeds, evaluations, proof_time_limit)
     if isinstance(scenario, Problem | str | os.PathLike):
         if collection.is_tier(scenario):
             raise InputError(f"{scenario} is a tier. Put it in a list: compare([{scenario!r}]).")
-        return contest.compare([as_problem(scenario)], rules, as_workers(workers))[0]
+        return protocol.compare([as_problem(scenario)], rules, as_workers(workers))[0]
     problems = collection.told_apart([*map(as_problem, collection.expanded(scenario))])
-    return Study(contest.compare(problems, rules, as_workers(workers)))
+    return Study(protocol.compare(problems, rules, as_workers(workers)))
 
 
 def _named(methods: Methods) -> Mapping[str, MethodLike]:
