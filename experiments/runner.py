@@ -43,7 +43,11 @@ class Job(NamedTuple):
         if any(map(callable, vars(options).values())) or problem.holds_functions:
             return None
         key = "ga" if options.method == "ga" else "settings"
-        settings = {"ga": None, "settings": None, key: options.settings_for(problem)}
+        settings: dict[str, Any] = {
+            "ga": None,
+            "settings": None,
+            key: options.settings_for(problem),
+        }
         msa = options.msa_settings(problem) if options.equilibrium == "msa" else None
         options, usual = replace(options, **settings, msa=msa, threads=1), Options()
         settled = asdict(options)

@@ -47,7 +47,8 @@ class Reproduction(Summary):
         verdict = "meets" if self.base_case["printed_design_feasible"] else "misses"
         return (
             f"Table 3 is the proved optimum in {held} of {len(self.table3)} cells. Table 2's "
-            f"design costs {sum(discrepancies.DESIGN)}, the optimum is {self.base_case['optimum']:g}, "
+            f"design costs {sum(discrepancies.DESIGN)}, the optimum is "
+            f"{self.base_case['optimum']:g}, "
             f"and at the converged equilibrium that design {verdict} the wait limit."
         )
 

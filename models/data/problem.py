@@ -17,6 +17,7 @@ from cordon.models.data.demand import Demand
 from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.models.data.objective import Objective
 from cordon.models.data.scenario import ScenarioRecord
+from cordon.models.delays.base import delay_keys
 from cordon.models.delays.bpr import Bpr
 from cordon.models.objectives.base import Criterion
 from cordon.support.errors import InputError, listing
@@ -118,7 +119,10 @@ class Problem:
     @property
     def holds_functions(self) -> bool:
         """Whether a user's code is part of the problem. The fingerprint cannot see into that."""
-        return callable(self.objective.minimise) or any(e.standards for e in self.cordon or ())
+        queues = (e.standards or not isinstance(e.queue_model, str) for e in self.cordon or ())
+        return (
+            callable(self.objective.minimise) or any(queues) or not delay_keys(self.network.delay)
+        )
 
     @cached_property
     def entry_positions(self) -> Ints:

@@ -22,7 +22,7 @@ class ScenarioRecord(TypedDict, total=False):
     inputs: list[str]
     resolved: list[str]  # the inputs' absolute paths
     overridden: list[str]
-    replaced: list[dict[str, str | None]]  # each override's key, and its old and new value
+    replaced: list[Keys]  # each override's key, and its old and new value
     units: str  # in words
     unit_keys: tuple[str, ...]  # the keys that would change them
     minutes_assumed: bool

@@ -3,10 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from pkgutil import resolve_name
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from cordon.models.delays import DELAYS
+from cordon.support.errors import InputError, look_up
 from cordon.support.tabulation import Tables, greatest, joined, tabulate
 from cordon.support.values import Floats, Ints
 
@@ -63,8 +66,8 @@ class Factor(Delay):
         """The load is flow over capacity."""
 
     def shapes(self, links: Links) -> Shapes:
-        """A link without a capacity keeps the time that it has when empty."""
-        times, flat = links.free_flow_time, links.capacity * links.free_flow_time == 0
+        """A link whose BPR time is constant, as with an alpha of 0, stays constant."""
+        times, flat = links.free_flow_time, links.free_flow_time * links.alpha * links.beta == 0
         return Shapes(
             empty=times * self.factor(0.0),
             growth=np.where(flat, 0.0, times),
@@ -86,3 +89,17 @@ def shape_table(function: Callable[[float], float]) -> Tables:
     table.pieces["coefficients"][:, 0] -= empty
     table.pieces["area"] -= empty * table.pieces["centre"]
     return table._replace(error=table.error * (1 + empty))
+
+
+def named_delay(name: str, **parameters: float) -> Delay:
+    kind = resolve_name(look_up(DELAYS, name, "delay"))
+    for key in parameters.keys() - kind.__dataclass_fields__.keys():
+        raise InputError(f"The delay {name} has no parameter {key}.")
+    delay: Delay = kind(**parameters)
+    return delay
+
+
+def delay_keys(delay: Delay) -> dict[str, Any] | None:
+    """How a scenario states the delay, if one can."""
+    names = [name for name, code in DELAYS.items() if resolve_name(code) is type(delay)]
+    return {"delay": names[0], **vars(delay)} if names else None

@@ -120,10 +120,22 @@ class OpenBoxes:
 
     def _submit(self, boxes: list[Box], pool: Pool) -> None:
         tree, evaluator = self._tree, self._tree.evaluator
-        model = (evaluator.problem, tree.program, tree.separator.references)
-        judging = (evaluator.threads, self._cutoffs.ties, evaluator.sound_rejections)
-        task = (self._work, *self._range(), boxes, pool.copy(), self._cuts_seen)
-        self._workers.submit(Subtree(*model, *judging, *task))
+        floor, ceiling = self._range()
+        subtree = Subtree(
+            problem=evaluator.problem,
+            program=tree.program,
+            references=tree.separator.references,
+            threads=evaluator.threads,
+            ties=self._cutoffs.ties,
+            sound_rejections=evaluator.sound_rejections,
+            work=self._work,
+            floor=floor,
+            ceiling=ceiling,
+            boxes=boxes,
+            pool=pool.copy(),
+            cuts_seen=self._cuts_seen,
+        )
+        self._workers.submit(subtree)
 
     def _collect(self) -> None:
         evaluator, subtree = self._tree.evaluator, self._workers.jobs[0]

@@ -52,3 +52,18 @@ def test_a_sweep_of_the_first_release_opens_and_resumes(tmp_path):
     again = cordon.sweep("nguyen-dupuis", saved["vary"], workers=cordon.Workers(1, folder=tmp_path))
     for old, new in zip(saved["runs"], again.runs, strict=True):
         assert (new["cost"], new["seconds"]) == (old["cost"], old["seconds"])
+
+
+def test_a_proof_that_the_second_release_left_unfinished_resumes(tmp_path):
+    shutil.copytree(SAVED / "format-1" / "proof", tmp_path, dirs_exist_ok=True)
+    result = cordon.solve("grid-8-choice", workers=cordon.Workers(folder=tmp_path))
+    assert (result.status, result.cost) == ("optimal", 17)
+    assert "which release 0.2.0 saved" in result.notes[0]
+
+
+def test_a_study_of_the_second_release_resumes_without_a_run(tmp_path):
+    shutil.copytree(SAVED / "format-1" / "study", tmp_path, dirs_exist_ok=True)
+    saved = {json.loads(path.read_text())["run"]["seconds"] for path in tmp_path.glob("runs/*")}
+    methods = ["annealing", cordon.GaSettings(population=4, generations=2)]
+    study = cordon.compare(["ring-5"], methods, seeds=1, workers=cordon.Workers(1, folder=tmp_path))
+    assert {run["seconds"] for run in study.instances[0].runs} == saved

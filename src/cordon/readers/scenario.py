@@ -69,7 +69,7 @@ def _record(file: ScenarioFile, roads: Roads) -> ScenarioRecord:
     """The keys, and how the files were read."""
     tables = {repr(table): table for table in notes().tables}.values()  # periods may share a file
     stated = file.keys.model_dump(mode="json", exclude_unset=True, exclude_none=True)
-    return cast(ScenarioRecord, stated) | {
+    read: ScenarioRecord = {
         "file": file.typed,
         "inputs": [text for _, text in file.inputs],
         "resolved": [str(path.absolute()) for path, _ in file.inputs if not path.is_dir()],
@@ -86,6 +86,7 @@ def _record(file: ScenarioFile, roads: Roads) -> ScenarioRecord:
         "has_lengths": roads.has_lengths,
         "warnings": [file.as_typed(message) for message in dict.fromkeys(notes().warnings)],
     }
+    return cast(ScenarioRecord, stated) | read
 
 
 def _as_text(value: Any) -> str | None:

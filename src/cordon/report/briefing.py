@@ -6,15 +6,13 @@ from collections.abc import Callable, Collection, Iterator
 from cordon.display.tables import Row, Table, amount, without_blank
 from cordon.models.data.entry import EntryLink
 from cordon.models.data.problem import Problem
+from cordon.models.delays.bpr import Bpr
 from cordon.results.explained import ExplainedTraffic
 from cordon.results.queues import VEHICLE_SPACE
 from cordon.results.words import approximations
 from cordon.support.errors import listing
 
-MODEL = (
-    "Waits are means in a steady state, with random arrivals. Queues take no road space in the "
-    "model, and block no other traffic."
-)
+MODEL = "Queues take no road space in the model, and block no other traffic."
 DESIGN_KEY = (
     "Inflows are in veh/h. Load is the share of the time for which a checkpoint is busy. The wait "
     "and the queue are means, and 95% of drivers wait no longer than the 95% wait. A queue that "
@@ -39,6 +37,8 @@ def assumptions(problem: Problem, checkpoints: bool = True) -> Iterator[str]:
     )
     if units := problem.scenario.get("units"):
         yield f"The network was read with {units}."
+    if problem.network.delay != Bpr():
+        yield f"The roads' times follow {problem.network.delay}."
     if problem.network.fixed_time.any():
         yield "Travel times include tolls or distance costs, counted as minutes."
     if not checkpoints:
@@ -50,7 +50,8 @@ def assumptions(problem: Problem, checkpoints: bool = True) -> Iterator[str]:
         yield f"Side constraints: {listing((rule.name for rule in problem.constraints), 20)}."
     if problem.objective.budget is not None:
         yield f"The budget is {amount(problem.objective.budget)}."
-    yield " ".join([MODEL, *approximations(problem)])
+    models = dict.fromkeys(entry.model.in_words() for entry in problem.required_cordon)
+    yield " ".join([*models, MODEL, *approximations(problem)])
 
 
 def _by_link(problem: Problem, describe: Callable[[EntryLink], str]) -> str:

@@ -52,6 +52,8 @@ def entry_keys(entry: EntryLink) -> dict[str, Any]:
     keys = entry.to_dict()
     if entry.service_level:
         keys["service_level"] = entry.service_level._asdict()
+    if "queue_model" in keys:
+        keys["queue_model"] = str(entry.queue_model)
     if entry.standards:
         keys["standards"] = [{"name": each.name, "limit": each.limit} for each in entry.standards]
     return keys

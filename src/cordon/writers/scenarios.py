@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from cordon.models.data.inside import open_zones
 from cordon.models.data.network import LINK_COLUMNS
 from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
+from cordon.models.delays.base import delay_keys
+from cordon.models.delays.bpr import Bpr
 from cordon.readers.files.text import check_file, parse_id
 from cordon.readers.keys.scenario_file import EXAMPLES, bundled, example_names, public_names
 from cordon.readers.networks.gmns import gmns_folder, member
@@ -140,7 +143,7 @@ def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
     """Write the problem as a scenario with CSV tables, and return the scenario's path."""
     network, scenario = problem.network, _scenario_path(folder)
     if problem.holds_functions:
-        raise InputError("A scenario file cannot hold a standard or an objective in Python.")
+        raise InputError("A scenario file cannot hold a Python function.")
     for name in (*network.nodes, *network.link_ids):
         if parse_id(name) != name:
             raise InputError(f"The id {name!r} would not be read back. Use whole numbers or names.")
@@ -150,6 +153,7 @@ def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
         if by_link:
             columns[title] = tuple(by_link.get(link, "") for link in network.link_ids)
     lines = ["[network]", 'file = "links.csv"', 'time_unit = "min"']
+    lines += _keys(delay_keys(network.delay) or {}) if network.delay != Bpr() else []
     lines += [f"crs = {_toml(network.crs)}"] if network.crs else []
     if network.fixed_time.any():
         columns["toll"] = tuple(network.fixed_time.tolist())
@@ -168,7 +172,7 @@ def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
         lines += [f'file = "{file}"', *_choice(demand, "period" if name else "demand")]
     lines += _cordon(problem)
     if (objective := problem.objective) != Objective():
-        lines += ["", "[objective]", *_keys(vars(objective))]
+        lines += ["", "[objective]", *_keys(asdict(objective))]
     lines.append("")
     files = {scenario.with_name(name): text.encode() for name, text in tables.items()}
     _create(files | {scenario: "\n".join(lines).encode()})

@@ -29,7 +29,7 @@ from cordon.solvers.milp import SolverError
 
 
 def force_every_shortcut(patch):
-    """Secants at once, far more cuts, and subtrees so short that nearly every tree is shared out."""
+    """Secants at once, far more cuts, and subtrees so short that most trees are shared out."""
     patch.setattr(effort, "SECANT_DELAY", 0.0)
     patch.setattr(effort, "SUBTREE_WORK", 1.0)
     patch.setattr(effort, "SUBTREE_EQUILIBRIA", 2)

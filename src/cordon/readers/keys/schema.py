@@ -68,6 +68,7 @@ class NetworkKeys(FileKeys):
     capacity_scale: Positive = 1.0
     toll_factor: NotNegative = 0.0
     distance_factor: NotNegative = 0.0
+    delay: str = "bpr"
     alpha: NotNegative | None = None
     beta: NotNegative | None = None
 
@@ -117,6 +118,7 @@ class EntryKeys(Keys):
     max_queue: Positive | Literal[False] | None = None
     service_level: ServiceLevelKeys | Literal[False] | None = None
     service_cv: NotNegative | None = None
+    queue_model: str | None = None
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(include=set(EntryKeys.model_fields), exclude_none=True)

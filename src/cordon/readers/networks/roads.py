@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cordon.models.data.network import Network
+from cordon.models.delays.base import named_delay
 from cordon.readers.files.text import blamed_on, fault, warn
 from cordon.readers.keys.schema import NetworkKeys
 from cordon.support.errors import InputError, listing
@@ -90,6 +91,12 @@ class Roads:
         ]
 
     def network(self, keys: NetworkKeys) -> Network:
+        delay, given = None, keys.model_dump(include={"alpha", "beta"}, exclude_none=True)
+        if keys.delay != "bpr":  # the two keys are then that delay's, and not the links'
+            delay = named_delay(keys.delay, **given)
+            keys = keys.model_copy(update=dict.fromkeys(given))
+            if len({(link.alpha, link.beta) for link in self.links if link.alpha}) > 1:
+                warn(f"{self.path}: {keys.delay} ignores the links' own alpha and beta.")
         links = [_as_told(link, keys) for link in self.links]
         for link in links:
             if not math.isfinite(link.alpha + link.beta + link.length + link.toll):
@@ -125,6 +132,7 @@ class Roads:
                 keys.crs or self.nodes.crs,
                 {link.id: link.name for link in links},
                 {link.id: link.metres for link in links if link.metres < math.inf},
+                delay,
             )
 
 
