@@ -7,6 +7,7 @@ import dataclasses
 import importlib
 import inspect
 import json
+import re
 import subprocess
 import sys
 
@@ -47,7 +48,8 @@ def parameters(function):
     """Each as it is written in a `def`, without its type."""
     signature = inspect.signature(function)
     return [
-        ("*" if each.kind == each.KEYWORD_ONLY else "") + str(each.replace(annotation=each.empty))
+        ("*" if each.kind == each.KEYWORD_ONLY else "")
+        + re.sub(" at 0x[0-9a-f]+", "", str(each.replace(annotation=each.empty)))
         for each in signature.parameters.values()
     ]
 

@@ -179,7 +179,7 @@ def test_a_tier_stands_for_its_instances(run):
     [
         ("ga(populaton=3)", "Did you mean 'population'"),
         ("ga(3)", "Settings are written as"),
-        ("annealing(steps=3)", "annealing does not"),
+        ("annealing(steps=3)", "annealing takes no settings"),
         ("a=ga,a=annealing", "Two methods are called 'a'"),
         ("ga(population=3", "cannot read"),
         ("absent.py:search", "does not exist"),

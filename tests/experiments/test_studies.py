@@ -53,7 +53,10 @@ def test_one_budget_gives_one_point():
         (9, 1, 4, 4),
         True,
     )
-    assert "no design within a budget of 16 keeps" in cordon.frontier(paper(), budget=16).headline()
+    assert (
+        "no design within a budget of 16 is feasible"
+        in cordon.frontier(paper(), budget=16).headline()
+    )
 
 
 @pytest.mark.parametrize(

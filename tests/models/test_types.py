@@ -75,6 +75,7 @@ def test_an_osmnx_graph_gets_the_stated_defaults():
     with pytest.warns(cordon.InputWarning) as said:
         network = Network.from_networkx(graph)
     assert [str(each.message)[:24] for each in said] == [
+        "oneway is unclear, or at",  # the edge back is missing
         "1 links have no speed; t",
         "3 links have no capacity",
     ]

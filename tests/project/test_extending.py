@@ -19,13 +19,13 @@ SMALL = {"demand.scale": 0.8, "cordon.service_rate": 4, "cordon.max_checkpoints"
 @pytest.fixture
 def add(tmp_path, monkeypatch):
     def follow(heading, table):
-        file, line = re.findall(r"```python\n(.*?)```", PAGE.split(f"### {heading}\n")[1], re.S)[:2]
+        file, line = re.findall(r"```\w+\n(.*?)```", PAGE.split(f"### {heading}\n")[1], re.S)[:2]
         folder, name = file.splitlines()[0].removeprefix("# ").rsplit("/", 1)
         (tmp_path / name).write_text(file)
         package = importlib.import_module("cordon." + folder.replace("/", "."))
         monkeypatch.setattr(package, "__path__", [*package.__path__, str(tmp_path)])
-        added = eval(f"{{{line}}}", {"Method": Method})
-        for key, value in added.items() if table is not METHODS else ((m.name, m) for m in added):
+        added = eval(f"[{line}]" if table is METHODS else f"{{{line}}}", {"Method": Method})
+        for key, value in ((m.name, m) for m in added) if table is METHODS else added.items():
             monkeypatch.setitem(table, key, value)
 
     return follow

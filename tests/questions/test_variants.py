@@ -118,7 +118,7 @@ def test_a_function_is_proved_by_enumeration_and_searched_by_heuristics():
     assert cordon.solve(problem, "annealing").design == result.design
     assert cordon.verify(problem, result.design).optimal
     for method in ("exact", "outer-approximation", "fixed-point"):
-        with pytest.raises(cordon.InputError, match="cannot take a Python function"):
+        with pytest.raises(cordon.InputError, match="cannot take travel_time"):
             cordon.solve(problem, method)
 
 
@@ -174,7 +174,7 @@ def test_every_command_takes_everything_at_once_or_says_why_not(run, tmp_path):
         ({"cordon.max_load": 90}, "max_load is 90, but must be less than 1"),
         ({"cordon.service_level": {"wait": 10}}, "service_level.share is missing"),
         ({"cordon.service_level": {"wait": 1, "shar": 0.9}}, "Did you mean 'share'"),
-        ({"objective.minimise": "wait"}, "'cost' or 'total_wait'"),
+        ({"objective.minimise": "wait"}, "there are cost, total_wait"),
         ({"period": [{"name": "a"}, {"name": "a"}]}, "one name to two periods"),
         ({"period": [{"name": "a", "scal": 2}]}, "Did you mean 'scale'"),
         ({"period": [{"name": "a", "scale": -2}]}, "scale is -2"),

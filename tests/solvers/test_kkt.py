@@ -88,7 +88,7 @@ def test_what_it_cannot_take_is_refused_with_the_reason():
         cordon.solve("ring-city", "kkt")
     with pytest.raises(cordon.InputError, match="Lower max_checkpoints"):
         cordon.solve(paper(max_checkpoints=2000), "kkt")
-    with pytest.raises(cordon.InputError, match="cannot take a Python function"):
+    with pytest.raises(cordon.InputError, match="cannot take objective"):
         cordon.solve(small(FIXED).with_objective(lambda traffic: traffic.max_wait), "kkt")
     with pytest.raises(cordon.InputError, match="no route for b→a"):
         cordon.formulate(replace(small(FIXED), demand=Demand.fixed({("b", "a"): 1})), "kkt")

@@ -111,7 +111,7 @@ def test_curves_beyond_any_solver_are_not_blamed_on_the_units():
     problem = family_problem(217)  # revenues up to 3e16
     with pytest.raises(SolverError, match="too large to trust"):
         outer_approximation(cordon.Evaluator(problem))
-    with pytest.raises(cordon.InputError, match=r"is refused: .* Raise min_checkpoints"):
+    with pytest.raises(cordon.InputError, match=r"is refused: .* usual cause"):
         cordon.formulate(problem, "single-level", cuts=[])
 
 

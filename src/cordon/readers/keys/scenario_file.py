@@ -76,6 +76,11 @@ class ScenarioFile:
             raise InputError(f"{self.path} is not valid TOML: {error}.{hint}") from None
         for key, value in overrides.items():
             self._override(key, value)
+        stated = self.replaced.get("network.delay") or "bpr"
+        if overrides.get("network.delay", stated) != stated:
+            for name in ("alpha", "beta"):  # the file's were meant for its own delay
+                if f"network.{name}" not in overrides:
+                    self.data["network"].pop(name, None)
         try:
             self.keys = ScenarioKeys.model_validate(self.data)
         except ValidationError as error:
