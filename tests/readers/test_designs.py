@@ -131,3 +131,31 @@ def test_a_row_takes_little_memory(tmp_path):
     assert peak < 1200 * rows
     assert (len(tables[0].rows), data["entries"][-1]["line"]) == (1000, rows + 1)
     assert "first 1,000 rows" in " ".join(result.remarks())
+
+
+def test_saving_holds_one_file_at_a_time(tmp_path, monkeypatch):
+    result = verify_designs("nguyen-dupuis", BOTH * 1000)
+    cordon.save(result, tmp_path)  # so that no import is counted
+    size = (tmp_path / "entries.csv").stat().st_size
+    # The last file then says how much is still held of those before it.
+    monkeypatch.setattr(
+        "cordon.writers.results.to_json", lambda data: str(tracemalloc.get_traced_memory()[0])
+    )
+    tracemalloc.start()
+    try:
+        cordon.save(result, tmp_path)
+    finally:
+        tracemalloc.stop()
+    assert int((tmp_path / "result.json").read_text()) < size / 2
+
+
+def test_a_file_that_cannot_be_made_leaves_the_earlier_ones_whole(tmp_path, monkeypatch):
+    def too_large(data):
+        raise MemoryError
+
+    cordon.save(verify_designs("nguyen-dupuis", BOTH), tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    monkeypatch.setattr("cordon.writers.results.to_json", too_large)
+    with pytest.raises(MemoryError):
+        cordon.save(verify_designs("nguyen-dupuis", BOTH[:1]), tmp_path)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

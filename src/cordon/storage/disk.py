@@ -2,24 +2,36 @@
 
 import os
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from cordon.support.errors import InputError
 
 
-def write_atomically(files: dict[Path, bytes]) -> None:
-    """Replace the files only once all of their contents are safely on disk."""
-    drafts = {path: path.with_name(f".{uuid.uuid4().hex}.part") for path in files}
+@contextmanager
+def disk_errors(failure: str) -> Iterator[None]:
+    """Refuse with `failure` and the system's reason for it."""
     try:
-        for path, draft in drafts.items():
-            with draft.open("xb") as file:
-                file.write(files[path])
+        yield
+    except OSError as error:
+        raise InputError(f"{failure}: {error.strerror}.") from None
+
+
+def write_atomically(files: dict[Path, bytes] | Iterator[tuple[Path, bytes]]) -> None:
+    """Replace the files only once all of their contents are safely on disk."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in files.items() if isinstance(files, dict) else files:
+            drafts[path] = path.with_name(f".{uuid.uuid4().hex}.part")
+            with disk_errors(f"{path} cannot be written"), drafts[path].open("xb") as file:
+                file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
+            del content  # before an iterator makes the next
         for path, draft in drafts.items():
-            draft.replace(path)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+            with disk_errors(f"{path} cannot be written"):
+                draft.replace(path)
     finally:
         for draft in drafts.values():
             if os.path.lexists(draft):

@@ -29,7 +29,7 @@ def links_geojson(result: Traffic) -> str | None:
         message = (
             f"links.geojson keeps the input's coordinates, not longitude and latitude: {error}"
         )
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warnings.warn(message, InputWarning, stacklevel=5)  # at the caller of `save`
         if network.crs:  # the member of the earlier GeoJSON, which GDAL and QGIS still read
             document["crs"] = {"type": "name", "properties": {"name": network.crs}}
     entries = {entry["link"]: entry for entry in tabled.entry_rows()}

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Iterator
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -16,12 +17,11 @@ from cordon.writers.latex import latex_tables
 WIDTH = 6.5  # inches, the text of a page
 
 
-def paper_files(result: Summary) -> dict[str, bytes]:
+def paper_files(result: Summary) -> Iterator[tuple[str, str | bytes]]:
     if not isinstance(result, Comparison | Study):
-        return {}
-    comparisons = result.instances if isinstance(result, Study) else [result]
-    texts = {"tables.tex": latex_tables(result.tables())} | ioh_files(comparisons)
-    files = {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
+        return
+    yield "tables.tex", latex_tables(result.tables())
+    yield from ioh_files(result.instances if isinstance(result, Study) else [result]).items()
     for plot, _, height in pictures(result):
         # Publishers refuse Matplotlib's usual Type 3 fonts.
         with matplotlib.rc_context({"pdf.fonttype": 42}), warnings.catch_warnings():
@@ -31,5 +31,4 @@ def paper_files(result: Summary) -> dict[str, bytes]:
             figure.savefig(
                 image, format="pdf", bbox_inches="tight", metadata={"CreationDate": None}
             )
-        files[f"{plot.__name__.removeprefix('plot_')}.pdf"] = image.getvalue()
-    return files
+        yield f"{plot.__name__.removeprefix('plot_')}.pdf", image.getvalue()

@@ -3,12 +3,12 @@
 import csv
 import io
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import chain, starmap
 from pathlib import Path
 from typing import Any
 
 from cordon.display.summary import Summary
-from cordon.display.tables import Row
 from cordon.experiments.library.collection import Collection
 from cordon.models.data.problem import Problem
 from cordon.results.result import Result
@@ -49,33 +49,38 @@ def output_folder(folder: str | os.PathLike[str], problem: Problem | None = None
 
 def save(result: Summary, folder: str | os.PathLike[str]) -> list[Path]:
     """Write the result's files, all or none, and return their paths, a folder's as one."""
-    from cordon.report.page import report_page
-    from cordon.writers.paper import paper_files
-
     path = output_folder(folder, result.problem)
-    result = result.explained()
-    tables = {
-        name: rows for name, rows in result.datasets().items() if rows or name in ALWAYS_WRITTEN
-    }
-    texts = {
-        f"{name}.csv": to_csv(rows, ALWAYS_WRITTEN.get(name, ())) for name, rows in tables.items()
-    }
-    texts["report.html"] = report_page(result)
-    traffic = getattr(result, "evaluation", result)
-    if isinstance(traffic, Traffic) and (lines := links_geojson(traffic)):
-        texts["links.geojson"] = lines
-    earlier, extra = _earlier_files(path), paper_files(result)
-    texts["result.json"] = to_json(saved_form(result) | {"files": sorted([*texts, *extra])})
-    files = {path / name: content for name, content in extra.items()}
-    files |= {path / name: text.encode(errors="backslashreplace") for name, text in texts.items()}
-    for parent in {file.parent for file in files} - {path}:
-        usable_folder(parent)
-    write_atomically(files)
-    for name in earlier - texts.keys() - extra.keys():  # they would pass for part of this result
+    result, earlier, names = result.explained(), _earlier_files(path), list[str]()
+
+    def file(name: str, content: str | bytes) -> tuple[Path, bytes]:
+        names.append(name)
+        data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+        usable_folder((path / name).parent)
+        return path / name, data
+
+    write_atomically(starmap(file, _contents(result, names)))
+    for name in earlier - set(names):  # they would pass for part of this result
         (path / name).unlink(missing_ok=True)
     if isinstance(result, Result) and result.method == "exact" and not result.stopped:
         remove_finished_proofs(path, result.problem.fingerprint)
-    return list(dict.fromkeys(path / file.relative_to(path).parts[0] for file in files))
+    return list(dict.fromkeys(path / Path(name).parts[0] for name in names))
+
+
+def _contents(result: Summary, names: list[str]) -> Iterator[tuple[str, str | bytes]]:
+    """One file at a time, since they can be large. The last lists the `names` written so far."""
+    from cordon.report.page import report_page
+    from cordon.writers.paper import paper_files
+
+    yield from paper_files(result)
+    for name, rows in result.datasets().items():
+        if rows or name in ALWAYS_WRITTEN:
+            header = map(_cell, rows[0] if rows else ALWAYS_WRITTEN[name])
+            yield f"{name}.csv", csv_text(header, (map(_cell, row.values()) for row in rows))
+    yield "report.html", report_page(result)
+    traffic = getattr(result, "evaluation", result)
+    if isinstance(traffic, Traffic) and (lines := links_geojson(traffic)):
+        yield "links.geojson", lines
+    yield "result.json", to_json(saved_form(result) | {"files": sorted(names)})
 
 
 def _earlier_files(folder: Path) -> set[str]:
@@ -89,13 +94,8 @@ def _earlier_files(folder: Path) -> set[str]:
 
 def csv_text(header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
+    csv.writer(text, lineterminator="\n").writerows(chain([header], rows))
     return text.getvalue()
-
-
-def to_csv(rows: Sequence[Row], columns: Sequence[str] = ()) -> str:
-    header = map(_cell, rows[0] if rows else columns)
-    return csv_text(header, (map(_cell, row.values()) for row in rows))
 
 
 def _cell(value: Any) -> Any:
