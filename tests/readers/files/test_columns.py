@@ -159,6 +159,11 @@ def test_a_link_without_modes_or_lanes_is_closed(tmp_path, name, text):
     assert links(tmp_path, text, name, **GMNS_NODES)[0] == [(1, 2, 1, 900)]
 
 
+def test_a_list_of_modes_that_is_blank_throughout_closes_no_link(tmp_path):
+    read, said = links(tmp_path, "from,to,minutes,capacity,TSYSSET\n1,2,1,900,\n1,2,2,900,")
+    assert (read, said) == ([(1, 2, 1, 900), (1, 2, 2, 900)], "")
+
+
 @pytest.mark.parametrize(
     "sides",
     [{"lanes:forward": 2}, {"lanes:backward": 1}, {"lanes:forward": 2, "lanes:backward": 1}],
