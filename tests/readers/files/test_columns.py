@@ -103,6 +103,22 @@ def test_harmless_columns_are_listed_without_a_warning(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("text", "used", "unused"),
+    [
+        ("Node\tX\tY\t;\n1 0 0 ;\n2 1 0 ;", ["Node", "X", "Y"], []),
+        ("Node ID\tX\tY\tthru\n1 0 0 0\n2 1 0 1", ["Node ID", "X", "Y"], ["thru"]),
+        ("1 0 0 0\n2 1 0 1", ["column 1", "column 2", "column 3"], ["column 4"]),
+    ],
+)
+def test_the_columns_of_a_tntp_node_file_are_listed(tmp_path, text, used, unused):
+    files = {"links.csv": LINK, "n.tntp": text}
+    problem, said = loaded(tmp_path, files, keys={"network.nodes": "n.tntp"})
+    listed = cordon.check(problem).to_dict()["columns"]
+    assert {"file": "n.tntp", "used": used, "unused": unused} in listed
+    assert f"{unused[0]!r} is not read" in said if unused else said == ""
+
+
+@pytest.mark.parametrize(
     ("column", "keys", "reason"),
     [
         ("note", {}, "there is no length for link 1"),

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from cordon.support.values import Id
 COLUMNS = ("initnode", "termnode", "capacity", "length", "freeflowtime", "b", "power")
 USUAL_COLUMNS = (*COLUMNS, "speed", "toll", "linktype")
 SIZES = {"ZONES": MAX_ZONES, "NODES": MAX_NODES, "LINKS": MAX_LINKS}
+_BETWEEN_TITLES = r"\s*\t\s*| {2,}"
 
 
 class _File:
@@ -124,7 +126,7 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
 def _column_names(header: str) -> list[str]:
     """The first seven columns are fixed, unless the header has their standard names."""
     header = header.replace(";", "")
-    for cells in (header.split(), re.split(r"\s*\t\s*| {2,}", header.strip())):
+    for cells in (header.split(), re.split(_BETWEEN_TITLES, header.strip())):
         names = [plain_name(cell)[0] for cell in cells]
         if set(COLUMNS) <= set(names):
             return names
@@ -192,15 +194,24 @@ def _trip_records(file: _File) -> Iterator[TripRecord]:
 
 
 def read_tntp_nodes(path: Path, encoding: str | None) -> Nodes:
-    file, nodes, order = _File(path, encoding), Nodes(), (1, 2)
-    for line, text in file.body:
-        cells = text.replace(";", " ").split()
-        if not nodes.coordinates and not cells[0][0].isdigit():  # a header, of which any is taken
-            swapped = len(cells) > 1 and cells[1].lower().startswith(("y", "lat"))
-            order = (2, 1) if swapped else (1, 2)
-            continue
-        if len(cells) < 3:
+    file, nodes, header = _File(path, encoding), Nodes(), ""
+    rows = [(line, text.replace(";", " ")) for line, text in file.body]
+    while rows and not rows[0][1].split()[0][0].isdigit():  # a header, of which any is taken
+        header = rows.pop(0)[1]
+    titles, further = header.split(), defaultdict[int, set[str]](set)
+    order = (2, 1) if len(titles) > 1 and titles[1].lower().startswith(("y", "lat")) else (1, 2)
+    for line, text in rows:
+        if len(cells := text.split()) < 3:
             raise fault(path, line, "a node needs an id and two coordinates.")
         x, y = (file.number(line, cells[i], "a coordinate", signed=True) for i in order)
         nodes.coordinates[file.node(line, cells[0])] = x, y
+        for place, cell in enumerate(cells[3:], start=3):
+            further[place].add(cell.lower())
+    if header or further:
+        width = 3 + len(further)
+        if len(titles) != width:  # a title may be of several words
+            titles = re.split(_BETWEEN_TITLES, header.strip())
+        if len(titles) < width:
+            titles = [f"column {place + 1}" for place in range(width)]
+        account(path, titles[:3], {title: further[i] for i, title in enumerate(titles[3:], 3)})
     return nodes
