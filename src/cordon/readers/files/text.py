@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cordon.storage.disk import disk_errors
 from cordon.support.errors import InputError, InputWarning, suggestion
 from cordon.support.limits import MAX_FILE_BYTES, check_size
 from cordon.support.values import Id
@@ -68,15 +69,13 @@ def blamed_on(place: object) -> Iterator[None]:
 
 
 def check_file(path: Path) -> None:
-    try:
+    with disk_errors(f"{path} cannot be read"):
         if not path.exists():
             siblings = (each.name for each in path.parent.glob("*"))
             raise InputError(f"{path} does not exist.{suggestion(path.name, siblings)}")
         if not path.is_file():
             raise InputError(f"{path} is not a file.")
         size = path.stat().st_size
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     if not 0 < size <= MAX_FILE_BYTES:
         limit = f"has {size:,} bytes, above the limit of {MAX_FILE_BYTES:,}"
         raise InputError(f"{path} {limit if size else 'is empty'}.")
@@ -87,11 +86,8 @@ def check_rows(path: Path, limit: int) -> None:
     check_file(path)
     if path.stat().st_size <= 2 * limit:
         return
-    try:
-        with path.open(encoding="latin-1") as file:
-            rows = sum(line.lstrip(" \t\n\0,;")[:1] not in "#~<" for line in file) - 1
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    with disk_errors(f"{path} cannot be read"), path.open(encoding="latin-1") as file:
+        rows = sum(line.lstrip(" \t\n\0,;")[:1] not in "#~<" for line in file) - 1
     with blamed_on(path):
         check_size(rows, limit, "rows")
 
@@ -99,10 +95,8 @@ def check_rows(path: Path, limit: int) -> None:
 def read_text(path: Path, encoding: str | None = None) -> str:
     """The file's text, with every line ended by \\n. A byte-order mark overrules `encoding`."""
     check_file(path)
-    try:
+    with disk_errors(f"{path} cannot be read"):
         data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = marked or encoding or _detect(path, data)
     try:

@@ -12,6 +12,7 @@ from cordon.readers.files.table import plain_name
 from cordon.readers.files.text import blamed_on, check_rows, fault, parse_id, read_text, warn
 from cordon.readers.keys.schema import KILOMETRES, NetworkKeys
 from cordon.readers.networks.roads import LinkRecord, Nodes, Roads, TripRecord, Units, warn_of_tolls
+from cordon.storage.disk import disk_errors
 from cordon.streets.tags import least_number
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_LINKS, MAX_NODES, MAX_ZONES, check_size
@@ -67,11 +68,8 @@ class _File:
 
 def is_tntp(path: Path) -> bool:
     if path.suffix.lower() in (".txt", ".dat", ".net", "") and path.is_file():
-        try:
-            with path.open("rb") as file:
-                return b"<NUMBER OF" in file.read(4000).replace(b"\0", b"").upper()
-        except OSError:
-            return False
+        with disk_errors(f"{path} cannot be read"), path.open("rb") as file:
+            return b"<NUMBER OF" in file.read(4000).replace(b"\0", b"").upper()
     return path.suffix.lower() == ".tntp"
 
 
