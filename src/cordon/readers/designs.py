@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
-from itertools import islice
 from pathlib import Path
 
 from cordon.models.data.cordon import Cordon
@@ -32,7 +31,7 @@ def read_designs(path: Path, cordon: Cordon, decimal: str | None = None) -> list
     sheets = read_sheets(source, MAX_RUNS)
     read, errors = [], []
     # The reading that splits the last row into most cells is the likeliest, so it is tried first.
-    for sheet in sorted((s for s in sheets if s.head), key=lambda s: -len(_filled(s.head[-1]))):
+    for sheet in sorted((s for s in sheets if s.head), key=lambda s: -s.head[-1].width):
         try:
             layout = _Layout(sheet, cordon)
             read.append((layout, layout.read()))
@@ -52,12 +51,6 @@ def read_designs(path: Path, cordon: Cordon, decimal: str | None = None) -> list
     return rows
 
 
-def _filled(row: Row) -> list[Cell]:
-    """The cells up to the last that is not blank."""
-    last = max((i for i, cell in enumerate(row.cells) if cell != ""), default=-1)
-    return row.cells[: last + 1]
-
-
 def _plain(cell: Cell) -> str:
     with suppress(ValueError):
         return f"{plain_number(str(cell)):.15g}"
@@ -75,15 +68,15 @@ class _Layout:
         self.sheet, self.cordon, size = sheet, cordon, len(cordon)
         self.titles: list[Cell] = []
         self.counts, self.waits = list(range(size)), list[int]()
-        self.first = 0  # the number of rows above the designs
+        self.above = 0  # the last line above the designs
         self.summaries: list[int] = []
         self.seen: dict[Design, Design] = {}  # so that equal designs share their memory
-        for i, row in enumerate(sheet.head):
-            if self._take_header(row, [*islice(sheet.each_row(), i + 1, i + 2)]):
-                self.first = i + 1
+        for row in sheet.head:
+            if self._take_header(row, next(sheet.rows(below=row.line), Row(0, []))):
+                self.above = row.line
                 break
             if any(map(_is_number, row.cells)):
-                self.first = i  # only titles were passed over
+                self.above = row.line - 1  # only titles were passed over
                 break
         names = {i: _plain(title) for i, title in enumerate(self.titles)}
         rest = {i: name for i, name in names.items() if i not in self.counts + self.waits}
@@ -91,14 +84,20 @@ class _Layout:
         self.labels = [i for i, name in rest.items() if name in LABELS]
         self.unread = [self.titles[i] for i in rest if i not in [*self.totals, *self.labels]]
 
-    def _take_header(self, row: Row, below: Sequence[Row]) -> bool:
-        titles = _filled(row)
-        if below and len(_filled(below[0])) == len(titles) + 1 and self._has_name(below[0]):
+    def _take_header(self, row: Row, below: Row) -> bool:
+        titles, size = row.cells[: row.width], len(self.cordon)
+        if below.width == row.width + 1 and self._has_name(below):
             titles = ["", *titles]  # R gives the column of row names no title
-        counts = self._columns(titles, COUNT, row)
-        if not counts:
-            wordy = len(titles) >= len(self.cordon) and not any(map(_is_number, titles))
-            return wordy and self._refuse_header(row, below)
+        if not (counts := self._columns(titles, COUNT, row)):
+            wordy = len(titles) >= size and not any(map(_is_number, titles))
+            if wordy and sum(map(_is_number, below.cells)) >= size:
+                raise self.sheet.fault(
+                    row,
+                    f"the header does not have one column for each of the {size} entry links. Name "
+                    f"them by their ids ({listing(self.cordon.links)}), or c1, c2 and so on in "
+                    "that order.",
+                )
+            return False  # a design, or a title above the header
         others = [_plain(title) for i, title in enumerate(titles) if i not in counts]
         told = any(name in TOTALS or name in LABELS for name in others)
         if not told and self._could_be_design([titles[i] for i in counts]):
@@ -115,16 +114,6 @@ class _Layout:
         lines = self.sheet.text.split("\n", row.line)[row.line - 1 : row.line]
         quoted = any(re.match(r'\s*"[^"]*"[^"]*$', line) for line in lines)
         return quoted or not _is_number(row.at(0))
-
-    def _refuse_header(self, row: Row, below: Sequence[Row]) -> bool:
-        if below and sum(map(_is_number, below[0].cells)) >= len(self.cordon):
-            raise self.sheet.fault(
-                row,
-                f"the header does not have one column for each of the {len(self.cordon)} entry "
-                f"links. Name them by their ids ({listing(self.cordon.links)}), or c1, c2 and so "
-                "on in that order.",
-            )
-        return False  # a title, above the header
 
     def _could_be_design(self, titles: Sequence[Cell]) -> bool:
         pairs = zip(map(_plain, titles), self.cordon, strict=True)
@@ -159,7 +148,7 @@ class _Layout:
 
     def read(self) -> list[Submission]:
         rows = []
-        for row in islice(self.sheet.each_row(), self.first, None):
+        for row in self.sheet.rows(below=self.above):
             label = next((str(c).lower() for c in row.cells if c and not _is_number(c)), "")
             if label in STATISTICS or (label not in ("", "all") and is_total(label)):
                 self.summaries.append(row.line)
@@ -182,7 +171,7 @@ class _Layout:
 
     def _submission(self, row: Row) -> Submission:
         sheet, links = self.sheet, self.cordon.links
-        width, cells = len(self.titles) or len(links), len(_filled(row))
+        width, cells = len(self.titles) or len(links), row.width
         if cells > width or (cells < width and (not self.titles or sheet.delimiter == " ")):
             told = f"the header has {width}" if self.titles else f"there are {width} entry links"
             extra = cells > width and not self.titles

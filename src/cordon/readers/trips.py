@@ -156,21 +156,17 @@ def _adds_up(sheet: Sheet, cells: Sequence[tuple[Row, int]]) -> bool:
     return abs(sum(parts) - total) <= min(len(parts) / 2, total / 100)
 
 
-def _width(row: Row) -> int:
-    return max(i for i, cell in enumerate(row.cells) if cell != "") + 1
-
-
 def _square_header(sheet: Sheet) -> Row | None:
     """The first row as wide as the table. It may lack the corner cell, as R writes it."""
-    width = max(map(_width, sheet.head), default=0)
+    width = max((row.width for row in sheet.head), default=0)
     for row, below in zip(sheet.head, sheet.head[1:], strict=False):
-        if _width(row) == width > 1:
+        if row.width == width > 1:
             return row
         first = parse_id(row.cells[0])
-        if _width(row) == width - 1 > 1 and first == parse_id(below.cells[0]) != "":
+        if row.width == width - 1 > 1 and first == parse_id(below.cells[0]) != "":
             return Row(row.line, ["", *row.cells])
         body = (each for each in sheet.head if each.line > row.line)
-        if _width(row) == width - 1 > 1 and all(
+        if row.width == width - 1 > 1 and all(
             _adds_up(sheet, [(each, i) for i in range(1, width)]) for each in body
         ):
             return Row(row.line, [*row.cells[: width - 1], "total"])
@@ -178,9 +174,9 @@ def _square_header(sheet: Sheet) -> Row | None:
 
 
 def _read_square(sheet: Sheet, header: Row, keys: DemandKeys, zones: Set[Id]) -> list[TripRecord]:
-    rows = [row for row in sheet.rows if row.line > header.line]
+    rows = list(sheet.rows(below=header.line))
     labels = min((next(i for i, c in enumerate(r.cells) if c != "") for r in rows), default=0)
-    corner, width = str(header.at(labels)).lower(), _width(header)
+    corner, width = str(header.at(labels)).lower(), header.width
     if re.fullmatch(r"[0-9.,]+", corner):
         raise sheet.fault(
             header,
@@ -204,7 +200,7 @@ def _read_square(sheet: Sheet, header: Row, keys: DemandKeys, zones: Set[Id]) ->
     account(sheet.source.path, titles, {}, [str(z) for z in columns.values() if z in totals])
     records = []
     for row, origin in zip(rows, origins, strict=True):
-        if _width(row) > width or (sheet.delimiter and len(row.cells) < width):
+        if row.width > width or (sheet.delimiter and len(row.cells) < width):
             raise sheet.fault(row, f"the row has {len(row.cells)} cells, and the header {width}.")
         for column, destination in columns.items():
             if totals.isdisjoint((origin, destination)) and str(row.at(column)).lower() not in (

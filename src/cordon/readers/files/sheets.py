@@ -41,6 +41,11 @@ class Row(NamedTuple):
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
 
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last that is not blank."""
+        return max((i + 1 for i, cell in enumerate(self.cells) if cell != ""), default=0)
+
 
 @dataclass
 class Sheet:
@@ -55,22 +60,18 @@ class Sheet:
     @cached_property
     def head(self) -> list[Row]:
         try:
-            return list(islice(self.each_row(), HEADER_SEARCH))
+            return list(islice(self.rows(), HEADER_SEARCH))
         except InputError:
             if self.delimiter == "," and not set(self.text[:10_000]) & set(";\t|"):
                 raise
             return []  # quotes make sense with the right delimiter only
 
-    @cached_property
-    def rows(self) -> list[Row]:
-        """Every row that is neither blank nor a comment."""
-        return list(self.each_row())
-
-    def each_row(self) -> Iterator[Row]:
-        """The `rows`, without keeping them."""
+    def rows(self, below: int = 0) -> Iterator[Row]:
+        """Those below that line which are neither blank nor a comment."""
         for row in self._split() if self.stored is None else self.stored:
             filled = [cell for cell in row.cells if cell != ""]
-            if len(filled) > 1 or (filled and not str(filled[0]).startswith("#")):
+            comment = len(filled) == 1 and str(filled[0]).startswith("#")
+            if row.line > below and filled and not comment:
                 yield row
 
     def _split(self) -> Iterator[Row]:
@@ -92,7 +93,7 @@ class Sheet:
         """The decimal mark, if the scenario, the other cells or the delimiter tell it."""
         if self.source.decimal:
             return self.source.decimal
-        cells = {cell for row in self.each_row() for cell in row.cells if isinstance(cell, str)}
+        cells = {cell for row in self.rows() for cell in row.cells if isinstance(cell, str)}
         marks = decimal_marks(cells)
         commas = any(re.fullmatch(r"[-+−0-9.]*,[0-9.,]*", cell) for cell in cells)
         if not marks and self.delimiter in (",", " ") and not commas:

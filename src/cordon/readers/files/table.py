@@ -50,10 +50,9 @@ class Table:
 
     @cached_property
     def rows(self) -> list[Row]:
-        width = max(i for i, cell in enumerate(self.header.cells) if cell != "") + 1
-        body = [row for row in self.sheet.rows if row.line > self.header.line]
+        width, body = self.header.width, list(self.sheet.rows(below=self.header.line))
         for row in body:
-            if any(cell != "" for cell in row.cells[width:]):
+            if len(row.cells) > width and row.width > width:
                 raise self.sheet.fault(
                     row,
                     f"the row has more cells than the {width} of the header. Name every column, "
