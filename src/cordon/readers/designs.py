@@ -183,7 +183,7 @@ class _Layout:
         ]
         # A MILP solver's integers are a little off.
         counts = [round(c) if c < 1e15 and abs(c - round(c)) < 1e-6 else c for c in counts]
-        with blamed_on(f"{sheet.source.path}, line {row.line}"):
+        with blamed_on(sheet.place(row)):
             design = self.cordon.check(counts)
         columns = [(i, what, None) for i, what in self.totals.items()]
         claimed = [*columns, *((i, "wait", k) for k, i in enumerate(self.waits))]

@@ -125,8 +125,11 @@ class Sheet:
             raise self.fault(row, f"{what} {cell} was rounded by a spreadsheet. Save it as text.")
         return parse_id(cell)
 
+    def place(self, row: Row) -> str:
+        return f"{self.source.path}, line {row.line}"
+
     def fault(self, row: Row, message: str) -> InputError:
-        return fault(self.source.path, row.line, message)
+        return InputError(f"{self.place(row)}: {message}")
 
 
 def read_sheets(source: Source, most_rows: int = MAX_PAIRS) -> list[Sheet]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from cordon.readers.files.columns import account
 from cordon.readers.files.sheets import Cell, Row, Sheet
-from cordon.readers.files.text import warn
+from cordon.readers.files.text import blamed_on, warn
 from cordon.streets.tags import MISSING, flag
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
@@ -53,20 +53,26 @@ class Table:
         width, body = self.header.width, list(self.sheet.rows(below=self.header.line))
         for row in body:
             if len(row.cells) > width and row.width > width:
-                raise self.sheet.fault(
-                    row,
+                raise self.fault(
                     f"the row has more cells than the {width} of the header. Name every column, "
                     "and put quotes round a value that holds the delimiter.",
+                    row,
                 )
             if self.sheet.delimiter == " " and len(row.cells) < width:
-                raise self.sheet.fault(row, f"the row has fewer cells than the header's {width}.")
+                raise self.fault(f"the row has fewer cells than the header's {width}.", row)
         if totals := {row.line for row in body if self._is_total(row)}:
-            lines = listing(sorted(totals))
-            warn(f"{self.sheet.source.path}: a row of totals is left out (line {lines}).")
+            self.warn(f"a row of totals is left out (line {listing(sorted(totals))}).")
             body = [row for row in body if row.line not in totals]
         if not body:
-            raise self.sheet.fault(self.header, "there are no rows below this header.")
+            raise self.fault("there are no rows below this header.")
         return body
+
+    def fault(self, message: str, row: Row | None = None) -> InputError:
+        """Without a `row`, the fault is the header's."""
+        return self.sheet.fault(row or self.header, message)
+
+    def warn(self, message: str) -> None:
+        warn(f"{self.sheet.source.path}: {message}")
 
     def _is_total(self, row: Row) -> bool:
         lacking = any(row.at(self.columns[name]) == "" for name in self.required)
@@ -88,13 +94,11 @@ class Table:
     def check_hourly(self, name: str, key: str) -> None:
         """Of the unit in a column's title. `key` is the scenario's factor on that column."""
         if re.search(r"day|daily|min|lane|/d$", unit := self.unit(name)):
-            message = f"{name} is in {unit}, not veh/h. Remove that unit, and convert with {key}."
-            raise self.sheet.fault(self.header, message)
+            remedy = f"Remove that unit, and convert with {key}."
+            raise self.fault(f"{name} is in {unit}, not veh/h. {remedy}")
         if not _HOURLY.fullmatch(unit):
-            warn(
-                f"{self.sheet.source.path}: the column {self.title(name)!r} is taken to be in "
-                f"veh/h. If it is not, convert with {key}."
-            )
+            remedy = f"If it is not, convert with {key}."
+            self.warn(f"the column {self.title(name)!r} is taken to be in veh/h. {remedy}")
 
     def values(self, place: int) -> set[str]:
         """The different values in a column, without blanks. 0.0 is given as 0."""
@@ -123,10 +127,8 @@ class Table:
         return self.sheet.number(row, self._use(name), self.title(name), signed=signed)
 
     def flag(self, row: Row, name: str) -> bool:
-        try:
+        with blamed_on(self.sheet.place(row)):
             return name in self.columns and bool(flag(self.text(row, name), self.title(name)))
-        except InputError as error:
-            raise self.sheet.fault(row, str(error)) from None
 
     def _use(self, name: str) -> int:
         self.used.add(name)

@@ -106,7 +106,7 @@ def _with_config(source: Source, keys: NetworkKeys) -> NetworkKeys:
             value = known_unit(text, CONFIG_UNITS[key]) if key in CONFIG_UNITS else text
             if value is None:
                 message = f"the unit {text!r} is not known. Set network.{key} in the scenario."
-                raise table.sheet.fault(table.rows[0], message)
+                raise table.fault(message, table.rows[0])
             keys = keys.model_copy(update={key: value})
             used.append(table.title(key))
     account(source.path, used, {}, [title for title in titles if title not in used])

@@ -59,8 +59,7 @@ class LinkReader:
         if not self._has(*names):
             other = ", nor both length and speed" if names[0] == "free_flow_time" else ""
             seen = listing(map(repr, self.table.header.cells), 15)
-            message = f"there is no column {names[0]}{other}; the header has {seen}."
-            raise self.table.sheet.fault(self.table.header, message)
+            raise self.table.fault(f"there is no column {names[0]}{other}; the header has {seen}.")
 
     def read(self, row: Row, link: Id, forward: bool) -> LinkRecord:
         table, keys, side = self.table, self.keys, "_ab" if forward else "_ba"
@@ -106,7 +105,7 @@ class LinkReader:
         """In a tool's table a blank is usual. In one's own, it is a fault if no class is named."""
         road = road_class(self.table.tags(row, CLASS_TAGS))
         if road is None and self.dialect == "table":
-            raise self.table.sheet.fault(row, f"{what} is missing.")
+            raise self.table.fault(f"{what} is missing.", row)
         self.defaults[what] += 1
         return road or MINOR_ROAD
 
@@ -116,15 +115,15 @@ class LinkReader:
         if time is not None:
             return self.clock.from_time(time)
         if "length" not in table.columns:
-            raise table.sheet.fault(row, "the free-flow time is missing.")
+            raise table.fault("the free-flow time is missing.", row)
         if self.dialect == "gmns" and not capacity:
             return math.inf
         length, speed = table.number(row, "length"), self._first(row, f"speed{side}", "speed")
         if speed == 0:
-            raise table.sheet.fault(row, "the speed is 0, and there is no free-flow time.")
+            raise table.fault("the speed is 0, and there is no free-flow time.", row)
         if speed:
             return self.clock.from_length(length, speed)
-        with blamed_on(f"{table.sheet.source.path}, line {row.line}, maxspeed"):
+        with blamed_on(f"{table.sheet.place(row)}, maxspeed"):
             unit = table.unit("maxspeed") if table.text(row, "maxspeed")[-1:].isdigit() else ""
             speed = least_number(f"{table.text(row, 'maxspeed')} {unit}", SPEEDS)
         speed = speed or self._default(row, "speed").speed

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cordon.readers.files.sheets import Row, Sheet, Source
-from cordon.readers.files.table import Table, find_table, missing_columns, plain_name
-from cordon.readers.files.text import warn
+from cordon.readers.files.table import Table, find_table, missing_columns
+from cordon.readers.files.text import blamed_on
 from cordon.readers.keys.schema import NetworkKeys
 from cordon.readers.networks.dialects import DIALECTS
 from cordon.readers.networks.link_values import LinkReader
@@ -48,7 +48,7 @@ def read_link_table(
         if not counted or access.has_lanes(reader.lanes(row, forward), table.tags(row, CLASS_TAGS))
     ]
     for message in access.warnings():
-        warn(f"{path}: {message}")
+        table.warn(message)
     if not rows:
         raise InputError(
             f"{path} has no link for cars. If its uses or modes have another name for a car, set "
@@ -80,10 +80,12 @@ def _find_links(source: Source, sheets: Sequence[Sheet], dialect: str) -> Table:
 
 def _ways(table: Table, rows: list[Row], dialect: str) -> list[tuple[bool, ...]]:
     """The directions in which each row is driven."""
-    osm, titles = dialect == "osmnx", {plain_name(cell)[0] for cell in table.header.cells}
+    osm = dialect == "osmnx"
     undirected = osm and table.name("from") == "from"
-    if osm and "reversed" in titles and not undirected:
+    if "reversed" in table.columns and not undirected:
         return [FORWARD] * len(rows)
+    # In OpenStreetMap a street is two-way unless it says otherwise.
+    usual = BOTH if osm and table.name("oneway") == "oneway" else FORWARD
     ways, codes = [], _one_way_letters(table)
     for row in rows:
         tags = table.tags(row, DIRECTION_TAGS)
@@ -91,11 +93,9 @@ def _ways(table: Table, rows: list[Row], dialect: str) -> list[tuple[bool, ...]]
             tags["oneway"] = codes[letter]
         for name, title in (("oneway", "one-way"), ("direction", "direction")):
             if name in table.columns and name not in tags and not osm:
-                raise table.sheet.fault(row, f"the {title} column is blank. Fill it in.")
-        try:  # in OpenStreetMap a street is two-way unless it says otherwise
-            ways.append(directions(tags, BOTH if osm and "oneway" in titles else FORWARD))
-        except InputError as error:
-            raise table.sheet.fault(row, str(error)) from None
+                raise table.fault(f"the {title} column is blank. Fill it in.", row)
+        with blamed_on(table.sheet.place(row)):
+            ways.append(directions(tags, usual))
     two_way = {
         (table.id(row, "from"), table.id(row, "to")): row.line
         for row, way in zip(rows, ways, strict=True)
@@ -108,10 +108,10 @@ def _ways(table: Table, rows: list[Row], dialect: str) -> list[tuple[bool, ...]]
             for name in SIDED_LANES:  # neither row is known to be the forward one
                 table.columns.pop(name, None)
             return [FORWARD] * len(rows)
-        warn(
-            f"{table.sheet.source.path}: {len(twice):,} two-way rows are also listed the other way "
-            f"round, which makes two links in each direction (line {listing(twice)}). If a row is "
-            "one direction, remove the column that says two-way."
+        table.warn(
+            f"{len(twice):,} two-way rows are also listed the other way round, which makes two "
+            f"links in each direction (line {listing(twice)}). If a row is one direction, remove "
+            "the column that says two-way."
         )
     return ways
 
@@ -123,15 +123,13 @@ def _one_way_letters(table: Table) -> dict[str, str]:
     values, title = table.values(table.columns["oneway"]), table.title("oneway")
     if values & {"b", "ft", "tf"} or table.name("facility_type") == "fclass":
         if "n" in values:
-            message = (
-                f"N in {title!r} could mean closed, or not one-way. Remove those rows, or write B."
-            )
-            raise table.sheet.fault(table.header, message)
+            remedy = "Remove those rows, or write B."
+            raise table.fault(f"N in {title!r} could mean closed, or not one-way. {remedy}")
         return {"f": "ft", "t": "tf"} | ({"": "b"} if values & {"ft", "tf"} else {})
     if values & {"f", "t"}:
-        warn(
-            f"{table.sheet.source.path}: in {title!r}, T is read as true and F as false. If they "
-            "mean against and along the link, as in a shapefile, write TF and FT."
+        table.warn(
+            f"in {title!r}, T is read as true and F as false. If they mean against and along the "
+            "link, as in a shapefile, write TF and FT."
         )
     return {}
 
@@ -144,5 +142,5 @@ def _link_ids(table: Table) -> list[Id]:
             return ids
         repeated = [link for link, times in Counter(ids).items() if times > 1]
         cause = f"link id {listing(repeated)} is repeated" if repeated else "a link id is missing"
-        warn(f"{table.sheet.source.path}: {cause}, so the links are numbered by row, from 1.")
+        table.warn(f"{cause}, so the links are numbered by row, from 1.")
     return list(range(1, len(rows) + 1))

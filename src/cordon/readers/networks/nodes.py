@@ -10,7 +10,7 @@ from cordon.readers.files.columns import account
 from cordon.readers.files.geojson import read_geojson
 from cordon.readers.files.sheets import Row, Source, read_sheets
 from cordon.readers.files.table import Table, find_table, missing_columns, plain_name
-from cordon.readers.files.text import parse_id, warn
+from cordon.readers.files.text import parse_id
 from cordon.readers.networks.roads import Nodes
 from cordon.readers.networks.tntp import is_tntp, read_tntp_nodes
 from cordon.streets.tags import MISSING, items
@@ -55,7 +55,7 @@ def read_node_table(source: Source, gmns: bool = False) -> Nodes:
     nodes = Nodes(crs=WGS84 if table.name("y").startswith("lat") else None)
     for row in table.rows:
         if (node := table.id(row, "node")) in nodes.listed:
-            raise table.sheet.fault(row, f"node {node} is listed twice. Remove one row.")
+            raise table.fault(f"node {node} is listed twice. Remove one row.", row)
         nodes.listed.add(node)
         if point := _point(table, row):
             nodes.coordinates[node] = point
@@ -67,9 +67,9 @@ def read_node_table(source: Source, gmns: bool = False) -> Nodes:
         centroids = [node for node in members if node in nodes.centroids]
         nodes.zones[zone] = centroids or members
         if len(centroids) > 1:
-            warn(
-                f"{source.path}: zone {zone} has several centroids ({listing(centroids)}), so its "
-                "trips will have no route. Keep one, and give it the connectors of the others."
+            table.warn(
+                f"zone {zone} has several centroids ({listing(centroids)}), so its trips will have "
+                "no route. Keep one, and give it the connectors of the others."
             )
     if "centroid" not in table.columns and len(nodes.zones) < len(nodes.listed):
         nodes.unmarked = {each[0] for each in nodes.zones.values() if len(each) == 1}

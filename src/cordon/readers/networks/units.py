@@ -54,13 +54,14 @@ class Clock:
             stated = known_unit(text, units)
             unknown = f"the unit {text!r} of {column} is not known"
             if not stated and not told:
-                message = f"{unknown}. Convert to one of {', '.join(units)}, or set network.{key}."
-                raise table.sheet.fault(table.header, message)
+                remedy = f"Convert to one of {', '.join(units)}, or set network.{key}."
+                raise table.fault(f"{unknown}. {remedy}")
             if not stated:
-                warn(f"{table.sheet.source.path}: {unknown}, so network.{key} is taken for it.")
+                table.warn(f"{unknown}, so network.{key} is taken for it.")
             if stated and told and units.get(told, told) != units[stated]:
-                message = f"{column} is in {text}, but network.{key} is {told!r}. Remove one."
-                raise table.sheet.fault(table.header, message)
+                raise table.fault(
+                    f"{column} is in {text}, but network.{key} is {told!r}. Remove one."
+                )
             told = stated or told
         return told or None
 
