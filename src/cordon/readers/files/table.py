@@ -1,6 +1,7 @@
 """A table whose columns are found by their usual names."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -83,10 +84,10 @@ class Table:
         titles = [str(cell) for cell in self.header.cells]
         used = {self.columns[name] for name in self.used}
         spare = set(self.columns.values()) - used
-        unknown: dict[str, set[str]] = {}
+        unknown = defaultdict[str, set[str]](set)
         for place, title in enumerate(titles):
-            if place not in used | spare and (title or (place and self.values(place))):
-                unknown.setdefault(title or f"column {place + 1}", set()).update(self.values(place))
+            if place not in used | spare and (title or (place and self._values(place))):
+                unknown[title or f"column {place + 1}"] |= self._values(place)
         served, idle = ([titles[place] for place in sorted(each)] for each in (used, spare))
         account(self.sheet.source.path, served, unknown, idle, assumed)
         return list(unknown)
@@ -100,17 +101,20 @@ class Table:
             remedy = f"If it is not, convert with {key}."
             self.warn(f"the column {self.title(name)!r} is taken to be in veh/h. {remedy}")
 
-    def values(self, place: int) -> set[str]:
+    def values(self, name: str) -> set[str]:
         """The different values in a column, without blanks. 0.0 is given as 0."""
+        return self._values(self.columns[name]) if name in self.columns else set()
+
+    def _values(self, place: int) -> set[str]:
         texts = {str(row.at(place)).lower() for row in self.rows}
         return {re.sub(r"[.,]0+$", "", text) for text in texts} - MISSING
 
     def name(self, column: str) -> str:
         """Which of its names the column has, or "" if it is absent."""
-        return plain_name(self.title(column))[0] if column in self.columns else ""
+        return plain_name(self.title(column))[0]
 
     def unit(self, name: str) -> str:
-        return plain_name(self.header.at(self.columns[name]))[1] if name in self.columns else ""
+        return plain_name(self.title(name))[1]
 
     def text(self, row: Row, name: str) -> str:
         text = str(row.at(self._use(name))) if name in self.columns else ""
@@ -128,14 +132,14 @@ class Table:
 
     def flag(self, row: Row, name: str) -> bool:
         with blamed_on(self.sheet.place(row)):
-            return name in self.columns and bool(flag(self.text(row, name), self.title(name)))
+            return bool(flag(self.text(row, name), self.title(name)))
 
     def _use(self, name: str) -> int:
         self.used.add(name)
         return self.columns[name]
 
     def title(self, name: str) -> str:
-        return str(self.header.at(self.columns[name]))
+        return str(self.header.at(self.columns[name])) if name in self.columns else ""
 
 
 def find_table(sheets: Sequence[Sheet], columns: Columns, required: Sequence[str]) -> Table | None:

@@ -30,10 +30,8 @@ def read_link_table(
     reader = LinkReader(table, keys, dialect)
     access = Access(groups, keys.car_uses, {name: table.title(name) for name in table.columns})
     # In Visum, a link that lists no mode is closed to all.
-    visum = table.name("allowed_uses").endswith("sysset")
-    blank = (
-        {"allowed_uses": "none"} if visum and table.values(table.columns["allowed_uses"]) else {}
-    )
+    visum = table.name("allowed_uses").endswith("sysset") and table.values("allowed_uses")
+    blank = {"allowed_uses": "none"} if visum else {}
     rows = {
         link: row
         for link, row in zip(_link_ids(table), table.rows, strict=True)
@@ -55,8 +53,7 @@ def read_link_table(
             'network.car_uses, such as ["a"].'
         )
     # Older GMNS tools keep the direction in dir_flag, where only 1 is what is assumed here.
-    flags = table.values(table.columns["dir_flag"]) if "dir_flag" in table.columns else set()
-    if flags - {"1"} and "directed" not in table.columns:
+    if table.values("dir_flag") - {"1"} and "directed" not in table.columns:
         del table.columns["dir_flag"]
     kept = {link.line for link in links}
     barred = {table.id(r, end) for r in table.rows if r.line not in kept for end in ("from", "to")}
@@ -118,9 +115,7 @@ def _ways(table: Table, rows: list[Row], dialect: str) -> list[tuple[bool, ...]]
 
 def _one_way_letters(table: Table) -> dict[str, str]:
     """F, T and N mean one thing as truth values, and another in a GIS. The other values decide."""
-    if "oneway" not in table.columns:
-        return {}
-    values, title = table.values(table.columns["oneway"]), table.title("oneway")
+    values, title = table.values("oneway"), table.title("oneway")
     if values & {"b", "ft", "tf"} or table.name("facility_type") == "fclass":
         if "n" in values:
             remedy = "Remove those rows, or write B."
