@@ -11,14 +11,22 @@ from cordon.support.errors import InputError
 Tags = Mapping[str, Any]
 
 # What a unit that follows a number is worth: in km/h, in metres and in seconds.
-SPEEDS = {
-    "km/h kmh kph kmph km/hr": 1.0,
-    "mph mi/h": 1.609344,
-    "knots knot kn kt": 1.852,
-    "m/s": 3.6,
-}
+SPEEDS = {"km/h": 1.0, "mph": 1.609344, "knots": 1.852, "m/s": 3.6}
 LENGTHS = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
-TIMES = {"s sec": 1.0, "min": 60.0, "h": 3600.0}
+TIMES = {"s": 1.0, "min": 60.0, "h": 3600.0}
+UNIT_NAMES = {
+    "s": "s sec secs second seconds",
+    "min": "min mins minute minutes",
+    "h": "h hr hrs hour hours",
+    "m": "m meter meters metre metres",
+    "km": "km kilometer kilometers kilometre kilometres",
+    "ft": "ft foot feet",
+    "mi": "mi mile miles",
+    "km/h": "km/h kmh kph kmph km/hr",
+    "mph": "mph mi/h",
+    "m/s": "m/s",
+    "knots": "knots knot kn kt",
+}
 _AMOUNT = re.compile(r"(-?[0-9]+(?:[.,][0-9]+)?(?:e[+-]?[0-9]+)?) ?([a-z/]*)")
 MISSING = frozenset({"", "nan", "null"})
 _YES = {"1", "1.0", "true", "t", "yes", "y", "x", "wahr", "vrai"}
@@ -42,17 +50,20 @@ def items(value: Any) -> list[str]:
     return [part for part in parts if given(part)]
 
 
+def known_unit(text: str, units: Mapping[str, float]) -> str | None:
+    return next((unit for unit in units if text.lower() in UNIT_NAMES[unit].split()), None)
+
+
 def least_number(value: Any, units: Mapping[str, float] | None = None) -> float | None:
     """The least number in a tag such as 2, "2;3", ["2", "3"] or, with `units`, "30 mph"."""
     numbers = []
-    for text, unit in _AMOUNT.findall(";".join(items(value)).lower()):
-        worth = (
-            [units[names] for names in units if unit in names.split()] if units and unit else [1]
-        )
-        if not worth:
-            known = ", ".join(names.split()[0] for names in units or ())
-            raise InputError(f"the unit of {str(value)!r} is not known. Use one of {known}.")
-        numbers.append(float(text.replace(",", ".")) * worth[0])
+    for text, written in _AMOUNT.findall(";".join(items(value)).lower()):
+        numbers.append(float(text.replace(",", ".")))
+        if units and written:
+            if not (unit := known_unit(written, units)):
+                known = ", ".join(units)
+                raise InputError(f"the unit of {str(value)!r} is not known. Use one of {known}.")
+            numbers[-1] *= units[unit]
     return min(numbers, default=None)
 
 

@@ -10,8 +10,7 @@ from cordon.readers.keys.schema import KILOMETRES, KM_PER_HOUR, NetworkKeys
 from cordon.readers.networks.links import read_link_table
 from cordon.readers.networks.nodes import read_node_table
 from cordon.readers.networks.roads import Roads
-from cordon.readers.networks.units import known_unit
-from cordon.streets.tags import given
+from cordon.streets.tags import given, known_unit
 from cordon.support.errors import InputError, listing
 from cordon.support.limits import MAX_LINKS
 from cordon.support.values import Id

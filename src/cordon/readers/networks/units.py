@@ -8,41 +8,23 @@ from cordon.readers.files.table import Table
 from cordon.readers.files.text import warn
 from cordon.readers.keys.schema import KILOMETRES, KM_PER_HOUR, MINUTES, NetworkKeys
 from cordon.readers.networks.roads import Units
+from cordon.streets.tags import known_unit
 from cordon.support.errors import InputError
 
-UNIT_NAMES = {
-    "s": "s sec secs second seconds",
-    "min": "min mins minute minutes",
-    "h": "h hr hrs hour hours",
-    "m": "m meter meters metre metres",
-    "km": "km kilometer kilometers kilometre kilometres",
-    "ft": "ft foot feet",
-    "mi": "mi mile miles",
-    "km/h": "km/h kmh kph kmph km/hr",
-    "mph": "mph mi/h",
-    "m/s": "m/s",
-    "knots": "knots knot kn kt",
-}
 LONGEST_USUAL_LINK = 120.0  # minutes
-
-
-def known_unit(text: str, units: Mapping[str, float]) -> str | None:
-    return next((unit for unit in units if text.lower() in UNIT_NAMES[unit].split()), None)
 
 
 class Clock:
     """Turns a table's values into minutes, and remembers which units that took."""
 
     def __init__(self, table: Table, keys: NetworkKeys, dialect: str) -> None:
-        self.table, self.dialect = table, dialect
-        self.keys = keys
+        self.table, self.keys, self.dialect = table, keys, dialect
         title = table.name("free_flow_time")
         implied = "s" if (dialect, title) == ("osmnx", "traveltime") else None
         if title == "minutes" or (not title and "vdf_time" in table.columns):
             implied = "min"
         unit = self._stated("free_flow_time", "time_unit", MINUTES) or implied
         self.keys = keys.model_copy(update={"time_unit": unit})
-        self._implied_length = "m" if dialect in ("osmnx", "aequilibrae") else None
         self.used: set[str] = set()
         self.derived: list[float] = []
 
@@ -66,28 +48,27 @@ class Clock:
         return told or None
 
     @cached_property
-    def _given(self) -> dict[str, str | float | None]:
-        return {
-            "length_unit": self._stated("length", "length_unit", KILOMETRES)
-            or self._implied_length,
-            "speed_unit": self._stated("speed", "speed_unit", KM_PER_HOUR),
-        }
+    def _length(self) -> str | float | None:
+        implied = "m" if self.dialect in ("osmnx", "aequilibrae") else None
+        return self._stated("length", "length_unit", KILOMETRES) or implied
+
+    @cached_property
+    def _speed(self) -> str | float | None:
+        return self._stated("speed", "speed_unit", KM_PER_HOUR)
 
     @cached_property
     def _taken(self) -> tuple[str, str]:
-        length, speed = self._given.values()
-        imperial = length in ("mi", "ft") or speed == "mph"
-        usual = ("mi", "mph") if imperial else ("km", "km/h")
+        length, speed = self._length, self._speed
+        usual = ("mi", "mph") if length in ("mi", "ft") or speed == "mph" else ("km", "km/h")
         return str(length or usual[0]), str(speed or usual[1])
 
     @cached_property
     def metres(self) -> float:
         """In one unit of length; 0 if that unit is not stated."""
         try:
-            unit = self._stated("length", "length_unit", KILOMETRES) or self._implied_length
+            return 1000 * KILOMETRES[str(self._length)] if self._length else 0.0
         except InputError:  # it is raised again if a time depends on it
             return 0.0
-        return 1000 * KILOMETRES[str(unit)] if unit else 0.0
 
     def from_time(self, time: float) -> float:
         self.used.add("time_unit")
@@ -104,7 +85,8 @@ class Clock:
         words = [self.keys.time_in_words] if "time_unit" in self.used else []
         if self.derived:
             words.append("times from length in {} and speed in {}".format(*self._taken))
-            if lacking := [k for k, unit in self._given.items() if not unit and k in self.used]:
+            given = {"length_unit": self._length, "speed_unit": self._speed}
+            if lacking := [k for k, unit in given.items() if not unit and k in self.used]:
                 self._warn(words[-1], lacking)
                 words[-1] += " (assumed)"
         minutes_assumed = "time_unit" in self.used and not self.keys.time_unit
