@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cordon.models.data.network import Network
+from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.readers.files.columns import account
 from cordon.readers.files.text import blamed_on, check_file, parse_id, warn
 from cordon.readers.keys.schema import NetworkKeys
@@ -53,14 +53,10 @@ def read_graphml(path: Path, keys: NetworkKeys) -> Roads:
     tolls = (str(toll) for *_, toll in graph.edges(data="toll"))
     warn_of_tolls(path, sum(toll == "yes" or bool(least_number(toll)) for toll in tolls), keys)
     ids = (map(parse_id, each) for each in (network.link_ids, network.tails, network.heads))
-    numbers = (network.free_flow_time, network.capacity, network.alpha, network.beta)
+    numbers = (getattr(network, name) for name in LINK_COLUMNS)
     links = [
-        LinkRecord(0, *values)._replace(
-            fixed_time=fixed, name=network.names.get(k, ""), metres=network.lengths.get(k, 0.0)
-        )
-        for k, fixed, *values in zip(
-            network.link_ids, network.fixed_time, *ids, *numbers, strict=True
-        )
+        LinkRecord._make((0, *values, network.names.get(k, ""), network.lengths.get(k, 0.0)))
+        for k, *values in zip(network.link_ids, *ids, *numbers, strict=True)
     ]
     points = {parse_id(node): point for node, point in network.coordinates.items()}
     nodes = Nodes(points, set(map(parse_id, network.centroids)), crs=network.crs)

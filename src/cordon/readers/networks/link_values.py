@@ -62,7 +62,7 @@ class LinkReader:
             raise self.table.fault(f"there is no column {names[0]}{other}; the header has {seen}.")
 
     def read(self, row: Row, link: Id, forward: bool) -> LinkRecord:
-        table, keys, side = self.table, self.keys, "_ab" if forward else "_ba"
+        table, side = self.table, "_ab" if forward else "_ba"
         tail, head = table.id(row, "from"), table.id(row, "to")
         capacity = self._capacity(row, side)
         toll = table.text(row, f"toll{side}") or table.text(row, "toll")
@@ -75,11 +75,15 @@ class LinkReader:
             capacity,
             self._parameter(row, side, "alpha", USUAL_ALPHA),
             self._parameter(row, side, "beta", USUAL_BETA),
-            table.number(row, "length") if keys.distance_factor else 0.0,
-            (self._first(row, f"toll{side}", "toll") or 0.0) if keys.toll_factor else 0.0,
+            self._fixed_time(row, side),
             name="" if parse_id(name := table.text(row, "name")) == link else street_name(name),
             metres=self._metres(row),
         )
+
+    def _fixed_time(self, row: Row, side: str) -> float:
+        length = self.table.number(row, "length") if self.keys.distance_factor else 0.0
+        toll = self._first(row, f"toll{side}", "toll") if self.keys.toll_factor else 0.0
+        return self.keys.toll_factor * (toll or 0.0) + self.keys.distance_factor * length
 
     def _metres(self, row: Row) -> float:
         """A length that no time depends on only informs, so one that is unclear is left out."""

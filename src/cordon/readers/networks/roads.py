@@ -25,9 +25,7 @@ class LinkRecord(NamedTuple):
     capacity: float
     alpha: float = USUAL_ALPHA
     beta: float = USUAL_BETA
-    length: float = 0.0
-    toll: float = 0.0
-    fixed_time: float = 0.0
+    fixed_time: float = 0.0  # what its toll and its length are worth
     name: str = ""
     metres: float = 0.0  # the length, where its unit is known
 
@@ -99,7 +97,7 @@ class Roads:
                 warn(f"{self.path}: {keys.delay} ignores the links' own alpha and beta.")
         links = [_as_told(link, keys) for link in self.links]
         for link in links:
-            if not math.isfinite(link.alpha + link.beta + link.length + link.toll):
+            if not math.isfinite(link.alpha + link.beta + link.fixed_time):
                 raise fault(self.path, link.line, "only a time or a capacity may be infinite.")
         if unusable := [link.line for link in links if not _usable(link)]:
             warn(
@@ -125,7 +123,7 @@ class Roads:
                 [link.capacity for link in links],
                 [link.alpha for link in links],
                 [link.beta for link in links],
-                [_fixed_time(link, keys) for link in links],
+                [link.fixed_time for link in links],
                 [link.id for link in links],
                 self.nodes.centroids | added,
                 self.nodes.coordinates,
@@ -142,10 +140,6 @@ def warn_of_tolls(path: Path, count: int, keys: NetworkKeys) -> None:
             f"{path}: {count:,} links have a toll, which changes no route. Set network.toll_factor "
             "to the minutes that one unit of toll is worth, or to 0."
         )
-
-
-def _fixed_time(link: LinkRecord, keys: NetworkKeys) -> float:
-    return keys.toll_factor * link.toll + keys.distance_factor * link.length + link.fixed_time
 
 
 def _as_told(link: LinkRecord, keys: NetworkKeys) -> LinkRecord:

@@ -106,7 +106,8 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
         minutes = value["freeflowtime"] * keys.minutes_per_unit
         bpr = (minutes, value["capacity"], value["b"], value["power"])
         length, toll = value.get("length", 0), value.get("toll", 0)
-        links.append(LinkRecord(line, row, tail, head, *bpr, length, toll, metres=metres * length))
+        fixed_time = keys.toll_factor * toll + keys.distance_factor * length
+        links.append(LinkRecord(line, row, tail, head, *bpr, fixed_time, metres=metres * length))
     _check_complete(file, widths)
     used = [*COLUMNS[:2], *needed]
     account(path, used, unknown, [n for n in names if n and n not in (*used, *unknown)])
