@@ -15,13 +15,7 @@ import networkx as nx
 
 from cordon.streets.access import ACCESS_TAGS, BOTH, Access, directions
 from cordon.streets.names import street_name
-from cordon.streets.road_classes import (
-    MINOR_ROAD,
-    SIDED_LANES,
-    default_warning,
-    osm_lanes,
-    road_class,
-)
+from cordon.streets.road_classes import BY_CLASS, MINOR_ROAD, SIDED_LANES, osm_lanes, road_class
 from cordon.streets.tags import LENGTHS, SPEEDS, TIMES, Tags, flag, given, least_number
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
@@ -76,7 +70,8 @@ def network_arguments(
     }
     for name, usual in USUAL_VALUES.items():
         arguments[name] = [_number(data, name) if name in data else usual for *_, data in edges]
-    for message in access.warnings() + [default_warning(n, what) for what, n in assumed.items()]:
+    defaults = [f"{count:,} links have no {what}; {BY_CLASS}." for what, count in assumed.items()]
+    for message in access.warnings() + defaults:
         warn(message)
     return arguments
 

@@ -6,6 +6,7 @@ from cordon.streets.tags import Tags, items, least_number
 
 CLASS_TAGS = ("highway", "facility_type", "link_type")  # OpenStreetMap, GMNS and AequilibraE
 SIDED_LANES = ("lanes:forward", "lanes:backward")
+BY_CLASS = "the default for their road class is used"
 
 
 class RoadClass(NamedTuple):
@@ -63,7 +64,3 @@ def osm_lanes(tags: Tags, forward: bool = True) -> float | None:
     lanes = least_number(tags.get("lanes"))
     two_way = str(tags.get("oneway")).lower() in ("false", "no", "0", "0.0", "b", "both")
     return max(lanes / 2, 1) if lanes and two_way else lanes
-
-
-def default_warning(count: int, what: str) -> str:
-    return f"{count:,} links have no {what}; the default for their road class is used."

@@ -1,5 +1,6 @@
 """GraphML, as OSMnx and NetworkX write it."""
 
+from collections import Counter
 from pathlib import Path
 
 from cordon.models.data.network import LINK_COLUMNS, Network
@@ -9,7 +10,7 @@ from cordon.readers.keys.schema import NetworkKeys
 from cordon.readers.networks.roads import LinkRecord, Nodes, Roads, Units, warn_of_tolls
 from cordon.streets.access import Access
 from cordon.streets.road_classes import SIDED_LANES
-from cordon.streets.tags import items, least_number
+from cordon.streets.tags import items
 from cordon.support.errors import InputError
 
 GRAPHML_UNITS = Units("free_flow_time in min, travel_time in s, length in m", [], False)
@@ -50,8 +51,7 @@ def read_graphml(path: Path, keys: NetworkKeys) -> Roads:
         if unknown.pop(name, None) and name not in used
     ]
     account(path, used, unknown, spare)
-    tolls = (str(toll) for *_, toll in graph.edges(data="toll"))
-    warn_of_tolls(path, sum(toll == "yes" or bool(least_number(toll)) for toll in tolls), keys)
+    warn_of_tolls(path, Counter(str(toll) for *_, toll in graph.edges(data="toll")), keys)
     ids = (map(parse_id, each) for each in (network.link_ids, network.tails, network.heads))
     numbers = (getattr(network, name) for name in LINK_COLUMNS)
     links = [

@@ -6,17 +6,17 @@ from functools import cached_property
 
 from cordon.readers.files.sheets import Row
 from cordon.readers.files.table import Table
-from cordon.readers.files.text import blamed_on, parse_id, warn
+from cordon.readers.files.text import blamed_on, parse_id
 from cordon.readers.keys.schema import NetworkKeys
 from cordon.readers.networks.roads import USUAL_ALPHA, USUAL_BETA, LinkRecord, Units, warn_of_tolls
 from cordon.readers.networks.units import Clock
 from cordon.streets.names import street_name
 from cordon.streets.road_classes import (
+    BY_CLASS,
     CLASS_TAGS,
     MINOR_ROAD,
     SIDED_LANES,
     RoadClass,
-    default_warning,
     osm_lanes,
     road_class,
     sided_lanes,
@@ -31,9 +31,9 @@ class LinkReader:
 
     def __init__(self, table: Table, keys: NetworkKeys, dialect: str) -> None:
         self.table, self.keys, self.dialect = table, keys, dialect
-        self.blanks: Counter[str] = Counter()
-        self.defaults: Counter[str] = Counter()
-        self.many_lanes, self.tolled = False, 0
+        self.lacking: Counter[str] = Counter()
+        self.tolls: Counter[str] = Counter()
+        self.many_lanes = False
         classed = dialect != "table" or self._has(*CLASS_TAGS)
         if not (self._has("length") and (classed or self._has("speed", "maxspeed"))):
             self._require("free_flow_time", "vdf_time")
@@ -65,8 +65,7 @@ class LinkReader:
         table, side = self.table, "_ab" if forward else "_ba"
         tail, head = table.id(row, "from"), table.id(row, "to")
         capacity = self._capacity(row, side)
-        toll = table.text(row, f"toll{side}") or table.text(row, "toll")
-        self.tolled += bool(least_number(toll)) or toll.lower() == "yes"
+        self.tolls[table.text(row, f"toll{side}") or table.text(row, "toll")] += 1
         return LinkRecord(
             row.line,
             link,
@@ -90,7 +89,7 @@ class LinkReader:
         try:
             return self.clock.metres * (self._first(row, "length") or 0) if self.clock.metres else 0
         except InputError:
-            self.blanks["length that can be read, so no queue is compared with it"] += 1
+            self.lacking["length that can be read, so no queue is compared with it"] += 1
             return 0.0
 
     def _first(self, row: Row, *columns: str) -> float | None:
@@ -102,7 +101,7 @@ class LinkReader:
     def _parameter(self, row: Row, side: str, name: str, usual: float) -> float:
         value = self._first(row, f"vdf_{name}", name + side, name)
         if value is None and self._has(f"vdf_{name}", name):
-            self.blanks[f"{name}, and take {usual:g}"] += 1
+            self.lacking[f"{name}, and take {usual:g}"] += 1
         return usual if value is None else value
 
     def _default(self, row: Row, what: str) -> RoadClass:
@@ -110,7 +109,7 @@ class LinkReader:
         road = road_class(self.table.tags(row, CLASS_TAGS))
         if road is None and self.dialect == "table":
             raise self.table.fault(f"{what} is missing.", row)
-        self.defaults[what] += 1
+        self.lacking[f"{what}; {BY_CLASS}"] += 1
         return road or MINOR_ROAD
 
     def _minutes(self, row: Row, side: str, capacity: float) -> float:
@@ -154,7 +153,7 @@ class LinkReader:
         per_lane = self._first(row, "capacity_per_lane") if stated is None else stated
         if per_lane is not None:
             if lanes is None and self._has("lanes"):
-                self.blanks["lanes, and take 1"] += 1
+                self.lacking["lanes, and take 1"] += 1
             return per_lane * (lanes or 1)
         described = lanes or self.table.tags(row, (*CLASS_TAGS, "allowed_uses"))
         if self.dialect == "gmns" and not described and self._some_capacity:
@@ -168,15 +167,10 @@ class LinkReader:
 
     def finish(self) -> Units:
         """Warn of what was assumed, and describe the units."""
-        path = self.table.sheet.source.path
-        for what, count in self.blanks.items():
-            warn(f"{path}: {count:,} links have no {what}.")
-        for what, count in self.defaults.items():
-            warn(f"{path}: {default_warning(count, what)}")
+        for what, count in self.lacking.items():
+            self.table.warn(f"{count:,} links have no {what}.")
         if self.many_lanes:
-            warn(
-                f"{path}: capacity is taken for the whole link. If it is for one lane, name "
-                "the column capacity_per_lane."
-            )
-        warn_of_tolls(path, self.tolled, self.keys)
+            remedy = "If it is for one lane, name the column capacity_per_lane."
+            self.table.warn(f"capacity is taken for the whole link. {remedy}")
+        warn_of_tolls(self.table.sheet.source.path, self.tolls, self.keys)
         return self.clock.finish()

@@ -10,6 +10,7 @@ from cordon.models.data.network import Network
 from cordon.models.delays.base import named_delay
 from cordon.readers.files.text import blamed_on, fault, warn
 from cordon.readers.keys.schema import NetworkKeys
+from cordon.streets.tags import least_number
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 
@@ -134,7 +135,8 @@ class Roads:
             )
 
 
-def warn_of_tolls(path: Path, count: int, keys: NetworkKeys) -> None:
+def warn_of_tolls(path: Path, tolls: Counter[str], keys: NetworkKeys) -> None:
+    count = sum(n for toll, n in tolls.items() if toll.lower() == "yes" or least_number(toll))
     if count and "toll_factor" not in keys.model_fields_set:
         warn(
             f"{path}: {count:,} links have a toll, which changes no route. Set network.toll_factor "

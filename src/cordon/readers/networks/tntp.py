@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,7 +13,6 @@ from cordon.readers.files.text import blamed_on, check_rows, fault, parse_id, re
 from cordon.readers.keys.schema import KILOMETRES, NetworkKeys
 from cordon.readers.networks.roads import LinkRecord, Nodes, Roads, TripRecord, Units, warn_of_tolls
 from cordon.storage.disk import disk_errors
-from cordon.streets.tags import least_number
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_LINKS, MAX_NODES, MAX_ZONES, check_size
 from cordon.support.values import Id
@@ -83,7 +82,7 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
     measured = keys.distance_factor or metres
     needed = [name for name in COLUMNS[2:] if name != "length" or measured]
     needed += ["toll"] if keys.toll_factor else []
-    links, widths, tolled = [], [], 0
+    links, widths, tolls = [], [], Counter[str]()
     unknown = {
         n: set[str]() for n in names if n and n not in (*USUAL_COLUMNS, "speedlimit", "type")
     }
@@ -101,7 +100,7 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
         for name, values in unknown.items():
             values.update(named.get(name, "").split())
         value = {n: file.number(line, named.get(n, ""), n, endless=True) for n in needed}
-        tolled += bool(file.header and least_number(named.get("toll")))
+        tolls[named.get("toll", "") if file.header else ""] += 1
         tail, head = (file.node(line, named[end]) for end in COLUMNS[:2])
         minutes = value["freeflowtime"] * keys.minutes_per_unit
         bpr = (minutes, value["capacity"], value["b"], value["power"])
@@ -111,7 +110,7 @@ def read_tntp_network(path: Path, keys: NetworkKeys) -> Roads:
     _check_complete(file, widths)
     used = [*COLUMNS[:2], *needed]
     account(path, used, unknown, [n for n in names if n and n not in (*used, *unknown)])
-    warn_of_tolls(path, tolled, keys)
+    warn_of_tolls(path, tolls, keys)
     zones, nodes = (file.tag(f"NUMBER OF {name}") for name in ("ZONES", "NODES"))
     if "FIRST THRU NODE" not in file.tags and zones and nodes and zones < nodes:
         warn(f"{path} has no <FIRST THRU NODE>, so routes may pass through zones.")
