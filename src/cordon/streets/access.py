@@ -38,15 +38,11 @@ DIRECTION_TAGS = ("direction", "oneway", "directed", "two_way")
 
 # The ways that a link is driven, each as whether it runs from its first node to its second.
 FORWARD, BACKWARD, BOTH = (True,), (False,), (True, False)
-ONE_WAY_CODES = {
-    code: way
-    for codes, way in {
-        "ft forward": FORWARD,
-        "tf backward reverse -1 -1.0": BACKWARD,
-        "b both": BOTH,
-    }.items()
-    for code in codes.split()
-}
+ONE_WAY_CODES = (
+    dict.fromkeys(("ft", "forward"), FORWARD)
+    | dict.fromkeys(("tf", "backward", "reverse", "-1", "-1.0"), BACKWARD)
+    | dict.fromkeys(("b", "both"), BOTH)
+)
 
 
 def directions(tags: Tags, usual: tuple[bool, ...]) -> tuple[bool, ...]:

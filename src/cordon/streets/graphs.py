@@ -14,9 +14,8 @@ from typing import Any
 import networkx as nx
 
 from cordon.streets.access import ACCESS_TAGS, BOTH, Access, directions
-from cordon.streets.names import street_name
 from cordon.streets.road_classes import BY_CLASS, MINOR_ROAD, SIDED_LANES, osm_lanes, road_class
-from cordon.streets.tags import LENGTHS, SPEEDS, TIMES, Tags, flag, given, least_number
+from cordon.streets.tags import LENGTHS, SPEEDS, TIMES, Tags, flag, given, least_number, street_name
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 

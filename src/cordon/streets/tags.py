@@ -1,8 +1,10 @@
 """A link's attributes as mapping tools give them: values, lists of values, or either as text."""
 
+import ast
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -73,3 +75,12 @@ def flag(value: Any, name: str) -> bool | None:
     if texts - _YES - _NO:
         raise InputError(f"{name} is {str(value)!r}; write true or false.")
     return bool(texts & _YES) if texts else None
+
+
+def street_name(value: Any) -> str:
+    """OSMnx lists the names of the streets that it merged, and a file holds that list as text."""
+    if isinstance(value, str) and value.startswith(("['", '["')):
+        with suppress(ValueError, SyntaxError, MemoryError, RecursionError):
+            value = ast.literal_eval(value)
+    names = value if isinstance(value, list | tuple) else [value]
+    return " / ".join(dict.fromkeys(str(name) for name in names if given(name) is not None))

@@ -10,7 +10,6 @@ from cordon.readers.files.text import blamed_on, parse_id
 from cordon.readers.keys.schema import NetworkKeys
 from cordon.readers.networks.roads import USUAL_ALPHA, USUAL_BETA, LinkRecord, Units, warn_of_tolls
 from cordon.readers.networks.units import Clock
-from cordon.streets.names import street_name
 from cordon.streets.road_classes import (
     BY_CLASS,
     CLASS_TAGS,
@@ -21,7 +20,7 @@ from cordon.streets.road_classes import (
     road_class,
     sided_lanes,
 )
-from cordon.streets.tags import SPEEDS, least_number
+from cordon.streets.tags import SPEEDS, least_number, street_name
 from cordon.support.errors import InputError, listing
 from cordon.support.values import Id
 
