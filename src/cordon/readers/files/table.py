@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
+from pathlib import Path
 
 from cordon.readers.files.columns import account
 from cordon.readers.files.sheets import Cell, Row, Sheet
@@ -170,8 +172,18 @@ def find_table(sheets: Sequence[Sheet], columns: Columns, required: Sequence[str
     return Table(sheet, row, {name: at[0] for name, at in found.items()}, required=required)
 
 
+def required_table(
+    path: Path, sheets: Sequence[Sheet], namings: Sequence[Columns], *options: Sequence[str]
+) -> Table:
+    """The first table with the columns of one of the `options`, under one of the `namings`."""
+    for required, columns in product(options, namings):
+        if table := find_table(sheets, columns, required):
+            return table
+    raise missing_columns(path, sheets, namings[0], options[0])
+
+
 def missing_columns(
-    path: object, sheets: Sequence[Sheet], columns: Columns, required: Sequence[str]
+    path: Path, sheets: Sequence[Sheet], columns: Columns, required: Sequence[str]
 ) -> InputError:
     """The error for a file in which `find_table` found nothing."""
     likely = [sheet for sheet in sheets if sheet.delimiter != " " and sheet.head] or sheets

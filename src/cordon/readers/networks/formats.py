@@ -51,7 +51,7 @@ def _read_links(path: Path, keys: NetworkKeys) -> Roads:
         )
     if dialect == "gmns" and folder:
         return read_gmns(folder, keys)
-    return read_link_table(source, sheets, keys, dialect)
+    return read_link_table(path, sheets, keys, dialect)
 
 
 def _add_nodes(roads: Roads, path: Path, keys: NetworkKeys) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from cordon.readers.files.columns import account
 from cordon.readers.files.sheets import Source, read_sheets
-from cordon.readers.files.table import find_table, missing_columns
+from cordon.readers.files.table import find_table, required_table
 from cordon.readers.files.text import fault, read_text, warn
 from cordon.readers.keys.schema import KILOMETRES, KM_PER_HOUR, NetworkKeys
 from cordon.readers.networks.links import read_link_table
@@ -53,7 +53,7 @@ def read_gmns(folder: Path, keys: NetworkKeys) -> Roads:
         keys = _with_config(source("config.csv"), keys)
     groups = _use_groups(source("use_group.csv")) if member(folder, "use_group.csv") else {}
     links = source("link.csv")
-    roads = read_link_table(links, read_sheets(links, MAX_LINKS), keys, "gmns", groups)
+    roads = read_link_table(links.path, read_sheets(links, MAX_LINKS), keys, "gmns", groups)
     roads.nodes = read_node_table(source("node.csv"), gmns=True)
     roads.nodes.crs = keys.crs or roads.nodes.crs
     for link in roads.links:
@@ -87,9 +87,7 @@ def _has_rows(path: Path) -> bool:
 def _use_groups(source: Source) -> dict[str, str]:
     if not _has_rows(source.path):
         return {}
-    sheets = read_sheets(source)
-    if (table := find_table(sheets, GROUP_COLUMNS, list(GROUP_COLUMNS))) is None:
-        raise missing_columns(source.path, sheets, GROUP_COLUMNS, list(GROUP_COLUMNS))
+    table = required_table(source.path, read_sheets(source), [GROUP_COLUMNS], list(GROUP_COLUMNS))
     groups = {table.text(row, "use_group"): table.text(row, "uses") for row in table.rows}
     table.account()
     return groups

@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from pathlib import Path
 
-from cordon.readers.files.sheets import Row, Sheet, Source
-from cordon.readers.files.table import Table, find_table, missing_columns
+from cordon.readers.files.sheets import Row, Sheet
+from cordon.readers.files.table import Table, required_table
 from cordon.readers.files.text import blamed_on
 from cordon.readers.keys.schema import NetworkKeys
 from cordon.readers.networks.dialects import DIALECTS
@@ -19,14 +19,15 @@ from cordon.support.values import Id
 
 
 def read_link_table(
-    source: Source,
+    path: Path,
     sheets: Sequence[Sheet],
     keys: NetworkKeys,
     dialect: str,
     groups: Mapping[str, str] | None = None,
 ) -> Roads:
     """`groups` are GMNS's named sets of uses."""
-    table, path = _find_links(source, sheets, dialect), source.path
+    table = required_table(path, sheets, DIALECTS[dialect], ("from", "to"))
+    table.missing = frozenset() if dialect == "table" else MISSING
     reader = LinkReader(table, keys, dialect)
     access = Access(groups, keys.car_uses, {name: table.title(name) for name in table.columns})
     # In Visum, a link that lists no mode is closed to all.
@@ -66,13 +67,6 @@ def read_link_table(
         "connector" in table.text(row, "link_type").lower() for row in rows.values()
     )
     return roads
-
-
-def _find_links(source: Source, sheets: Sequence[Sheet], dialect: str) -> Table:
-    for columns in DIALECTS[dialect]:
-        if table := find_table(sheets, columns, ("from", "to")):
-            return table if dialect == "table" else replace(table, missing=MISSING)
-    raise missing_columns(source.path, sheets, DIALECTS[dialect][0], ("from", "to"))
 
 
 def _ways(table: Table, rows: list[Row], dialect: str) -> list[tuple[bool, ...]]:

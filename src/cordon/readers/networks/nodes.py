@@ -2,14 +2,13 @@
 
 import math
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from cordon.models.data.network import WGS84
 from cordon.readers.files.columns import account
 from cordon.readers.files.geojson import read_geojson
 from cordon.readers.files.sheets import Row, Source, read_sheets
-from cordon.readers.files.table import Table, find_table, missing_columns, plain_name
+from cordon.readers.files.table import Table, plain_name, required_table
 from cordon.readers.files.text import parse_id
 from cordon.readers.networks.roads import Nodes
 from cordon.readers.networks.tntp import is_tntp, read_tntp_nodes
@@ -41,15 +40,10 @@ def read_node_table(source: Source, gmns: bool = False) -> Nodes:
     """Only in GMNS does zone_id make zones: elsewhere it may well mean a district."""
     sheets = read_sheets(source, MAX_NODES)
     options = [("node",)] if gmns else [("node", "x", "y"), ("node", "geometry")]
-    tables = (
-        find_table(sheets, columns, required)
-        for required in (*options, ("node", "centroid"))
-        for columns in (COLUMNS, COLUMNS | {"node": "name"})
-    )
-    if (table := next(filter(None, tables), None)) is None:
-        raise missing_columns(source.path, sheets, COLUMNS, options[0])
+    namings = [COLUMNS, COLUMNS | {"node": "name"}]
+    table = required_table(source.path, sheets, namings, *options, ("node", "centroid"))
     if gmns:
-        table = replace(table, missing=MISSING)
+        table.missing = MISSING
     else:
         table.columns.pop("zone", None)
     nodes = Nodes(crs=WGS84 if table.name("y").startswith("lat") else None)
