@@ -51,22 +51,14 @@ SIDED = {
     for name in ("free_flow_time", "capacity", "speed", "lanes", "toll", "alpha", "beta")
     for side in ("ab", "ba")
 }
-DIALECTS: dict[str, list[Columns]] = {
-    "table": [COLUMNS, AB_COLUMNS],
-    "gmns": [COLUMNS, AB_COLUMNS],
-    "aequilibrae": [
-        each | SIDED | {"direction": "direction dir"} for each in (COLUMNS, AB_COLUMNS)
-    ],
-    # Only an undirected graph has from and to beside u and v, which are then in either order.
-    "osmnx": [
-        COLUMNS
-        | {
-            "from": "from | u source",
-            "to": "to | v target",
-            "reversed": "reversed",
-            "junction": "junction",
-        }
-    ],
+# Only an undirected graph has from and to beside u and v, which are then in either order.
+OSM_ENDS = {"from": "from | u source", "to": "to | v target"}
+NAMINGS = [COLUMNS, AB_COLUMNS]
+DIALECTS: dict[str, Sequence[Columns]] = {
+    "table": NAMINGS,
+    "gmns": NAMINGS,
+    "aequilibrae": [each | SIDED | {"direction": "direction dir"} for each in NAMINGS],
+    "osmnx": [COLUMNS | OSM_ENDS | {"reversed": "reversed", "junction": "junction"}],
 }
 MEANINGS = {
     "gmns": "GMNS, with the node.csv beside it, and capacity for one lane",
