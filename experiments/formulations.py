@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
+from cordon.experiments.runner import uninterrupted
 from cordon.methods.options import Options
 from cordon.models.core import Model, design_of
 from cordon.models.data.problem import Problem
@@ -85,9 +86,7 @@ def compare_formulations(
         raise InputError("A study needs at least one scenario and one formulation.")
     bests, models = [], []
     for problem in problems:
-        bests.append(best := solve(problem, Options(time_limit=time_limit)))
-        if best.stopped == "interrupt":
-            raise KeyboardInterrupt
+        bests.append(uninterrupted(solve(problem, Options(time_limit=time_limit))))
         rows = []
         for name, build in (builders or dict(_usual(time_limit))).items():
             show(f"{problem.name}: {name}")

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
 from cordon.questions.solve import solve
-from cordon.results.result import PLAIN_KEYS
+from cordon.results.result import PLAIN_KEYS, Result
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Stop
 from cordon.storage.runs import RunStore
@@ -75,12 +75,17 @@ def failed_run(method: str, seed: int, error: object) -> RunData:
     return blank | told | {"entries": [], "history": [], "notes": []}
 
 
+def uninterrupted(result: Result) -> Result:
+    """A search answers Ctrl-C with its best so far, but the study that it is part of must end."""
+    if result.stopped == "interrupt":
+        raise KeyboardInterrupt
+    return result
+
+
 def run_job(job: Job) -> RunData:
     try:
         limited: dict[str, Any] = {} if job.evaluations is None else {"prime": job.limit}
-        result = solve(job.problem, job.options, **limited)
-        if result.stopped == "interrupt":
-            raise KeyboardInterrupt
+        result = uninterrupted(solve(job.problem, job.options, **limited))
         feasible, objective = result.design is not None, result.objective
         if result.design and job.options.equilibrium == "msa":
             verdict = Evaluator(job.problem)(result.design)

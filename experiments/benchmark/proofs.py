@@ -11,6 +11,7 @@ from typing import Any
 from cordon.display.tables import Row
 from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.benchmark.timing import Load, rounded
+from cordon.experiments.runner import uninterrupted
 from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
 from cordon.questions.solve import solve
@@ -104,10 +105,7 @@ def _by_other_release(python: str, name: str, time_limit: float) -> dict[str, An
 
 
 def _solved(problem: Problem, options: Options, workers: int) -> Result:
-    result = solve(problem, options, workers=Workers(workers))
-    if result.stopped == "interrupt":
-        raise KeyboardInterrupt
-    return result
+    return uninterrupted(solve(problem, options, workers=Workers(workers)))
 
 
 def _row(load: Load, name: str, keys: Mapping[str, Any], options: Options, workers: int) -> Row:

@@ -18,6 +18,7 @@ from cordon.experiments.library.best_known import (
     write_table,
 )
 from cordon.experiments.library.collection import Collection, within_reach
+from cordon.experiments.runner import uninterrupted
 from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
 from cordon.questions.evaluate import evaluate_design
@@ -160,10 +161,7 @@ def _solved_again(problem: Problem, known: Known, options: Options, workers: Wor
         if known.design and not known.proved:  # a proof is checked from nothing
             evaluator(known.design)
 
-    result = solve(problem, options, prime=prime, workers=workers)
-    if result.stopped == "interrupt":
-        raise KeyboardInterrupt
-    return result
+    return uninterrupted(solve(problem, options, prime=prime, workers=workers))
 
 
 def _compared(problem: Problem, known: Known, result: Result) -> tuple[Known, list[str]]:
