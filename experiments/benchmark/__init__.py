@@ -9,7 +9,7 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
-from cordon.experiments.benchmark import equilibria, proofs, textbook, whole_runs
+from cordon.experiments.benchmark import equilibria, proofs, whole_runs
 from cordon.experiments.benchmark.timing import Load
 from cordon.models.data.problem import Problem
 from cordon.support.errors import InputError, InputWarning, suggestion
@@ -57,7 +57,7 @@ def run_benchmark(
         "variants": ("Standards, periods and total wait", proofs.variants(load, time_limit)),
         "workers": ("Two workers against one", proofs.workers(load)),
         "baseline": ("This release against another", proofs.baseline(load, time_limit)),
-        "kkt": ("The textbook's model against exact", textbook.against_exact(load, time_limit)),
+        "kkt": ("The textbook's model against exact", proofs.textbook(load, time_limit)),
     }
     for name in set(names) - parts.keys():
         raise InputError(f"The benchmark has no part {name!r}.{suggestion(name, parts)}")

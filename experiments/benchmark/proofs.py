@@ -1,4 +1,4 @@
-"""Whole searches by the method `exact`."""
+"""Whole searches by the method `exact`, alone and against others."""
 
 import json
 import os
@@ -39,6 +39,9 @@ VARIANTS: tuple[Mapping[str, Any], ...] = (
 )
 SHARED_GAP = 0.065  # two workers race one to this gap, which is a bound of 29
 BASELINE_SECONDS = 40.0
+# Cells of the paper's Table 3, as a demand scale and a service rate. The first is its main case.
+CELLS = ((1.0, 2), (0.6, 2), (0.8, 5), (1.4, 2))
+KKT_SECONDS = 180.0  # for one run
 
 
 def designs(load: Load, time_limit: float | None) -> Iterator[Row]:
@@ -89,6 +92,18 @@ def baseline(load: Load, time_limit: float | None) -> Iterator[Row]:
             "baseline_seconds": rounded(theirs["seconds"]),
             "times_faster": rounded(theirs["seconds"] / ours.seconds),
         }
+
+
+def textbook(load: Load, time_limit: float | None) -> Iterator[Row]:
+    """Against the kkt model, which is what one would write without this package."""
+    keys = ("method", "status", "cost", "lower_bound", "evaluations", "seconds", "stopped")
+    limit = min(time_limit or KKT_SECONDS, KKT_SECONDS)
+    for scale, rate in CELLS:
+        problem = load("nguyen-dupuis", {"demand.scale": scale, "cordon.service_rate": rate})
+        case = f"{scale:.0%} demand, {rate} veh/min"
+        for method in ("exact", "kkt"):
+            result = _solved(problem, Options(method, time_limit=limit), workers=1)
+            yield {"case": case} | {key: getattr(result, key) for key in keys}
 
 
 def _by_other_release(python: str, name: str, time_limit: float) -> dict[str, Any]:
