@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from cordon.display.tables import Row, Table
 from cordon.experiments.runner import Job, RunData, failed_run, release_remarks, run_jobs
 from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
+from cordon.readers.scenario import load
 from cordon.results.result import PLAIN_KEYS
 from cordon.support.errors import InputError
 from cordon.support.limits import MAX_RUNS, check_size
@@ -61,12 +63,13 @@ class Sweep(Summary):
 
 
 def sweep(
-    load: Callable[[Mapping[str, Any]], Problem],
+    scenario: str | os.PathLike[str],
+    fixed: Mapping[str, Any],
     vary: Mapping[str, Sequence[Any]],
     options: Options,
     workers: Workers,
 ) -> Sweep:
-    """`load` gives the problem for some overridden keys."""
+    """The `fixed` keys are overridden in every run."""
     if not vary or not all(vary.values()):
         raise InputError("A sweep needs a key to vary, and values for each key.")
     check_size(math.prod(map(len, vary.values())), MAX_RUNS, "runs")
@@ -78,7 +81,7 @@ def sweep(
         overrides = {key: value for key, value in cell.items() if key not in OPTION_KEYS}
         try:
             if repr(overrides) not in problems:
-                problems[repr(overrides)] = load(overrides)
+                problems[repr(overrides)] = load(scenario, {**fixed, **overrides})
             own = replace(options, **{key: cell[key] for key in OPTION_KEYS if key in cell})
             own.check(problems[repr(overrides)])
             jobs[i] = Job(problems[repr(overrides)], own)
@@ -86,9 +89,8 @@ def sweep(
             refused[i] = error
     if not jobs:
         raise refused[0]
-    if any(key.startswith("ga.") for key in vary) and all(
-        j.options.name != "ga" for j in jobs.values()
-    ):
+    methods = {job.options.name for job in jobs.values()}
+    if "ga" not in methods and any(key.startswith("ga.") for key in vary):
         raise InputError("The GA's parameters are varied, but the method is not ga. Choose it.")
     runs = dict(zip(jobs, run_jobs(list(jobs.values()), workers), strict=True))
     runs |= {i: failed_run(options.name, options.seed, error) for i, error in refused.items()}

@@ -10,8 +10,8 @@ from typing import Any
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
 from cordon.experiments.benchmark import equilibria, proofs, whole_runs
-from cordon.experiments.benchmark.timing import Load
 from cordon.models.data.problem import Problem
+from cordon.readers.scenario import load
 from cordon.support.errors import InputError, InputWarning, suggestion
 from cordon.support.interpreter import interpreter
 
@@ -42,22 +42,22 @@ class Benchmark(Summary):
 
 
 def run_benchmark(
-    load: Load, names: Sequence[str], time_limit: float | None, show: Callable[[str], None]
+    names: Sequence[str], time_limit: float | None, show: Callable[[str], None]
 ) -> Benchmark:
-    """`load` gives a bundled scenario's problem. With no `names`, every part is run."""
+    """With no `names`, every part is run."""
     parts = {
-        "assignment": ("Cold assignment, one thread", equilibria.assignment(load)),
-        "threads": ("Two threads against one", equilibria.threads(load)),
-        "queues": ("Saturated queues, and a warm start", equilibria.queues(load)),
-        "choice": ("Destination choice against fixed demand", equilibria.choice(load)),
+        "assignment": ("Cold assignment, one thread", equilibria.assignment()),
+        "threads": ("Two threads against one", equilibria.threads()),
+        "queues": ("Saturated queues, and a warm start", equilibria.queues()),
+        "choice": ("Destination choice against fixed demand", equilibria.choice()),
         "start": ("The whole process", whole_runs.start()),
         "memory": ("Peak memory of the whole process", whole_runs.memory()),
         "scaling": ("Generated grids", equilibria.scaling()),
-        "designs": ("The method exact", proofs.designs(load, time_limit)),
-        "variants": ("Standards, periods and total wait", proofs.variants(load, time_limit)),
-        "workers": ("Two workers against one", proofs.workers(load)),
-        "baseline": ("This release against another", proofs.baseline(load, time_limit)),
-        "kkt": ("The textbook's model against exact", proofs.textbook(load, time_limit)),
+        "designs": ("The method exact", proofs.designs(time_limit)),
+        "variants": ("Standards, periods and total wait", proofs.variants(time_limit)),
+        "workers": ("Two workers against one", proofs.workers()),
+        "baseline": ("This release against another", proofs.baseline(time_limit)),
+        "kkt": ("The textbook's model against exact", proofs.textbook(time_limit)),
     }
     for name in set(names) - parts.keys():
         raise InputError(f"The benchmark has no part {name!r}.{suggestion(name, parts)}")
@@ -71,4 +71,4 @@ def run_benchmark(
                 rows.append(row)
                 show(f"{name}: {next(iter(row.values()))}")
             tables[name] = Table(title, rows)
-    return Benchmark(load("nguyen-dupuis", {}), tables)
+    return Benchmark(load("nguyen-dupuis"), tables)

@@ -12,11 +12,12 @@ import numpy as np
 from cordon.display.tables import Row
 from cordon.experiments.benchmark import peers
 from cordon.experiments.benchmark.checking import checked_gap
-from cordon.experiments.benchmark.timing import Load, best_time, rounded
+from cordon.experiments.benchmark.timing import best_time, rounded
 from cordon.experiments.library.cities import grid_city
 from cordon.heuristics.local_search import local_search
 from cordon.models.costs import with_queues
 from cordon.models.data.problem import Problem
+from cordon.readers.scenario import load
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.judging.evaluator import Evaluator
@@ -41,8 +42,8 @@ def _cold(
     return seconds, rounded(checked_gap(problem, state.flow, design, trips)), state
 
 
-def assignment(load: Load) -> Iterator[Row]:
-    problems = [load(name, {}) for name in PUBLISHED]
+def assignment() -> Iterator[Row]:
+    problems = [load(name) for name in PUBLISHED]
     for peer, gap in ((peers.pytraf, 1e-10), (peers.aequilibrae, 1e-6)):
         ratios = []
         for problem in problems:
@@ -61,9 +62,9 @@ def assignment(load: Load) -> Iterator[Row]:
             yield dict.fromkeys(row) | {"peer": peer.__name__} | mean
 
 
-def threads(load: Load) -> Iterator[Row]:
+def threads() -> Iterator[Row]:
     for name, gap in (("chicago-sketch", 1e-10), ("berlin-center", 1e-8)):
-        problem = load(name, {})
+        problem = load(name)
         (one, _, first), (two, checked, second) = (_cold(problem, gap, threads=n) for n in (1, 2))
         yield {
             "network": name,
@@ -75,9 +76,9 @@ def threads(load: Load) -> Iterator[Row]:
         }
 
 
-def queues(load: Load) -> Iterator[Row]:
+def queues() -> Iterator[Row]:
     for name in ("sioux-falls-8", "anaheim-11", "chicago-22"):
-        evaluator = Evaluator(problem := load(name, {}))
+        evaluator = Evaluator(problem := load(name))
         local_search(evaluator)
         design = evaluator.best.design if evaluator.best else ()
         free, (cold, checked, _) = _cold(problem)[0], _cold(problem, design=design)
@@ -107,10 +108,10 @@ def _after_moves(problem: Problem, design: Design) -> Iterator[float]:
         yield clock() - started
 
 
-def choice(load: Load) -> Iterator[Row]:
+def choice() -> Iterator[Row]:
     """With no preferences, choice redraws the whole trip table, which is the harder case."""
     for name in PUBLISHED:
-        fixed = _cold(load(name, {}))[0]
+        fixed = _cold(load(name))[0]
         observed = _cold(load(name, CHOICE))
         plain = _cold(load(name, CHOICE | {"demand.choice.preference": {}}))
         yield {

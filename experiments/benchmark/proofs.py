@@ -10,11 +10,12 @@ from typing import Any
 
 from cordon.display.tables import Row
 from cordon.experiments.benchmark.checking import checked_gap
-from cordon.experiments.benchmark.timing import Load, rounded
+from cordon.experiments.benchmark.timing import rounded
 from cordon.experiments.runner import uninterrupted
 from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
 from cordon.questions.solve import solve
+from cordon.readers.scenario import load
 from cordon.results.result import Result
 from cordon.support.errors import RunError
 from cordon.support.workers import Workers
@@ -44,22 +45,22 @@ CELLS = ((1.0, 2), (0.6, 2), (0.8, 5), (1.4, 2))
 KKT_SECONDS = 180.0  # for one run
 
 
-def designs(load: Load, time_limit: float | None) -> Iterator[Row]:
+def designs(time_limit: float | None) -> Iterator[Row]:
     """The small cordons on one worker, and the large ones on two."""
     for name in SMALL:
-        yield _row(load, name, {}, Options(time_limit=time_limit), workers=1)
+        yield _row(name, {}, Options(time_limit=time_limit), workers=1)
     for name, keys, gap, times in LARGE:
         options = Options(time_limit=time_limit and times * time_limit, gap=gap)
-        yield _row(load, name, keys, options, workers=2)
+        yield _row(name, keys, options, workers=2)
 
 
-def variants(load: Load, time_limit: float | None) -> Iterator[Row]:
+def variants(time_limit: float | None) -> Iterator[Row]:
     for keys in VARIANTS:
-        yield _row(load, "sioux-falls-8", keys, Options(time_limit=time_limit), workers=1)
+        yield _row("sioux-falls-8", keys, Options(time_limit=time_limit), workers=1)
 
 
-def workers(load: Load) -> Iterator[Row]:
-    problem = load("anaheim-11", {})
+def workers() -> Iterator[Row]:
+    problem = load("anaheim-11")
     one, two = (_solved(problem, Options(gap=SHARED_GAP), count) for count in (1, 2))
     yield {
         "scenario": problem.name,
@@ -71,7 +72,7 @@ def workers(load: Load) -> Iterator[Row]:
     }
 
 
-def baseline(load: Load, time_limit: float | None) -> Iterator[Row]:
+def baseline(time_limit: float | None) -> Iterator[Row]:
     """Against another release, if CORDON_BASELINE names the Python in which that is installed.
 
     This release proves the small cordons. On the large ones it stops at the other's final gap.
@@ -81,7 +82,7 @@ def baseline(load: Load, time_limit: float | None) -> Iterator[Row]:
         limit = time_limit if name in large and time_limit else BASELINE_SECONDS
         theirs = _by_other_release(str(python), name, limit)
         gap = theirs["gap"] * (1 + 1e-9) if name in large else 0.0
-        ours = _solved(load(name, {}), Options(gap=gap), 2 if name in large else 1)
+        ours = _solved(load(name), Options(gap=gap), 2 if name in large else 1)
         yield {
             "scenario": name,
             "cost": ours.cost,
@@ -94,7 +95,7 @@ def baseline(load: Load, time_limit: float | None) -> Iterator[Row]:
         }
 
 
-def textbook(load: Load, time_limit: float | None) -> Iterator[Row]:
+def textbook(time_limit: float | None) -> Iterator[Row]:
     """Against the kkt model, which is what one would write without this package."""
     keys = ("method", "status", "cost", "lower_bound", "evaluations", "seconds", "stopped")
     limit = min(time_limit or KKT_SECONDS, KKT_SECONDS)
@@ -123,7 +124,7 @@ def _solved(problem: Problem, options: Options, workers: int) -> Result:
     return uninterrupted(solve(problem, options, workers=Workers(workers)))
 
 
-def _row(load: Load, name: str, keys: Mapping[str, Any], options: Options, workers: int) -> Row:
+def _row(name: str, keys: Mapping[str, Any], options: Options, workers: int) -> Row:
     problem = load(name, keys)
     result = _solved(problem, options, workers)
     shown = ("status", "cost", "objective", "lower_bound", "gap", "nodes", "evaluations", "seconds")

@@ -1,12 +1,9 @@
 """How a piece of work is timed."""
 
 import time
-from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Callable
+from typing import TypeVar
 
-from cordon.models.data.problem import Problem
-
-Load: TypeAlias = Callable[[str, Mapping[str, Any]], Problem]
 Value = TypeVar("Value")
 ENOUGH_SECONDS, MOST_REPEATS = 3.0, 15
 LONG = 8.0  # seconds; only work that takes this long is timed fewer than three times

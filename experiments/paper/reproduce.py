@@ -10,6 +10,7 @@ from cordon.experiments.paper import discrepancies
 from cordon.experiments.runner import Job, run_jobs
 from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
+from cordon.readers.scenario import load
 from cordon.support.errors import RunError
 from cordon.support.workers import Workers
 
@@ -97,8 +98,8 @@ def variant(base: Problem, scale: float = 1.0, **values: float) -> Problem:
     return replace(base, demand=base.demand.scaled(scale), cordon=cordon)
 
 
-def reproduce(base: Problem, seed: int, workers: Workers) -> Reproduction:
-    """`base` is the paper's case."""
+def reproduce(seed: int, workers: Workers) -> Reproduction:
+    base = load("nguyen-dupuis")
     printed = [
         {"demand_scale": scale, "service_rate": rate, "paper": total}
         for scale, row in PRINTED_TABLE_3.items()

@@ -30,7 +30,6 @@ from cordon.questions.verifying import verify as verifying
 from cordon.questions.verifying.claims import Submission
 from cordon.questions.verifying.verify_many import Verifications, verify_many
 from cordon.readers.designs import read_designs
-from cordon.readers.scenario import load
 from cordon.results.result import Result
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.support.errors import InputError
@@ -183,11 +182,7 @@ def sweep(
         )
     plain = {key: [getattr(v, "item", lambda v=v: v)() for v in each] for key, each in vary.items()}
     options = Options(method, equilibrium, time_limit=time_limit, seed=seed)
-
-    def load_cell(values: Mapping[str, Any]) -> Problem:
-        return load(scenario, {**(overrides or {}), **values})
-
-    return sweeping.sweep(load_cell, plain, options, as_workers(workers))
+    return sweeping.sweep(scenario, overrides or {}, plain, options, as_workers(workers))
 
 
 def frontier(
@@ -209,4 +204,4 @@ def frontier(
 
 def reproduce(*, seed: int = 0, workers: Workers | int | None = None) -> reproducing.Reproduction:
     """Recompute Tables 2 and 3 of the paper."""
-    return reproducing.reproduce(load("nguyen-dupuis"), seed, as_workers(workers))
+    return reproducing.reproduce(seed, as_workers(workers))

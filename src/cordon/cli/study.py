@@ -125,13 +125,12 @@ def benchmark(
 ) -> None:
     """Measure speed and memory on the public networks, beside other solvers."""
     from cordon.experiments.benchmark import run_benchmark
-    from cordon.readers.scenario import load
     from cordon.writers.results import output_folder
 
     if out is not None:
         output_folder(out)
     with progress_line() as show:
-        result = run_benchmark(load, parts or [], time_limit, show)
+        result = run_benchmark(parts or [], time_limit, show)
     present(result, as_json, out)
 
 
