@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from cordon.models.data.problem import Problem
-from cordon.support.errors import InputError
 from cordon.support.values import Floats
 
 
@@ -13,11 +14,6 @@ def checked_gap(
     problem: Problem, flow: Floats, design: Sequence[int] = (), trips: Floats | None = None
 ) -> float:
     """The worst of the relative gap, the imbalance at the nodes and the error in logit shares."""
-    try:
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import dijkstra
-    except ImportError:
-        raise InputError("The benchmark needs its extra: pip install '.[benchmark]'") from None
     network, demand = problem.network, problem.demand
     trips = demand.trips if trips is None else trips
     # BPR, written out again so that this shares nothing with the solver.

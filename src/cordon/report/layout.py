@@ -9,7 +9,6 @@ from cordon.models.data.problem import Problem
 from cordon.support.values import Floats, Id
 
 MOST_PLACED = 250  # nodes that are laid out when there are no coordinates
-SWEEPS = 100
 ZOOM_FROM = 300  # links, beyond which a map shows the cordon's surroundings
 
 
@@ -54,24 +53,13 @@ def keep_right(lines: Floats, distance: float) -> Floats:
 
 
 def _arranged(problem: Problem, seeds: list[Id]) -> dict[Id, Floats]:
-    """Distances on the page follow the number of links between nodes (stress majorisation).
-
-    NetworkX's layout of this kind would need SciPy.
-    """
+    """Distances on the page follow the number of links between nodes."""
     import networkx as nx
 
     graph = nx.Graph(zip(problem.network.tails, problem.network.heads, strict=True))
     layers = chain.from_iterable(nx.bfs_layers(graph, list(dict.fromkeys(seeds))))
     nodes = list(dict.fromkeys([*seeds, *islice(layers, MOST_PLACED)]))
     hops = nx.floyd_warshall_numpy(graph.subgraph(nodes), nodes)
-    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
-    centring = np.eye(len(nodes)) - 1 / len(nodes)
-    values, vectors = np.linalg.eigh(-0.5 * centring @ hops**2 @ centring)
-    xy = np.random.default_rng(0).normal(0, 0.05, (len(nodes), 2))
-    xy += (vectors * np.sqrt(np.abs(values)))[:, :-3:-1]
-    weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
-    inverse = np.linalg.pinv(np.diag(weight.sum(axis=1)) - weight)
-    for _ in range(SWEEPS):
-        pull = weight * hops / np.maximum(np.linalg.norm(xy[:, None] - xy, axis=2), 1e-9)
-        xy = inverse @ (np.diag(pull.sum(axis=1)) - pull) @ xy
-    return dict(zip(nodes, xy, strict=True))
+    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1  # or pieces would fly apart
+    apart = {a: dict(zip(nodes, hops[i], strict=True)) for i, a in enumerate(nodes)}
+    return dict(nx.kamada_kawai_layout(nx.empty_graph(nodes), apart))
