@@ -128,19 +128,18 @@ def _row(name: str, keys: Mapping[str, Any], options: Options, workers: int) -> 
     problem = load(name, keys)
     result = _solved(problem, options, workers)
     shown = ("status", "cost", "objective", "lower_bound", "gap", "nodes", "evaluations", "seconds")
-    row = {"scenario": " ".join([name, *keys]), "workers": workers}
     found = [rounded(step.seconds) for step in result.history if step.cost == result.objective]
-    checked = None
-    fixed = problem.demand.time_coefficient is None and not problem.periods
+    bounds = {step.lower_bound: rounded(step.seconds) for step in reversed(result.history)}
+    checked, fixed = None, problem.demand.time_coefficient is None and not problem.periods
     if result.flow is not None and result.design and fixed:
         checked = rounded(checked_gap(problem, result.flow, result.design))
-    quality = {"found_after": found[0] if result.design else None, "checked_gap": checked}
-    bounds = {step.lower_bound: rounded(step.seconds) for step in reversed(result.history)}
-    last = {"last_bounds": [f"{b:g} at {t:g} s" for b, t in bounds.items() if b is not None][:4]}
-    return (
-        row
-        | {key: getattr(result, key) for key in shown}
-        | quality
-        | last
-        | {"design": result.design, "notes": list(result.notes)}
-    )
+    return {
+        "scenario": " ".join([name, *keys]),
+        "workers": workers,
+        **{key: getattr(result, key) for key in shown},
+        "found_after": found[0] if result.design else None,
+        "checked_gap": checked,
+        "last_bounds": [f"{b:g} at {t:g} s" for b, t in bounds.items() if b is not None][:4],
+        "design": result.design,
+        "notes": list(result.notes),
+    }
