@@ -31,13 +31,18 @@ def prepare(scenario: str, settings: list[str] | None, out: Path | None = None) 
     """Load the problem, and refuse an unusable output folder before any work is done."""
     from cordon.questions.check import warn_of_units
     from cordon.readers.scenario import load
-    from cordon.writers.results import output_folder
 
     problem = load(scenario, overrides(settings))
-    if out is not None:
-        output_folder(out, problem)
+    check_folder(out, problem)
     warn_of_units(problem)
     return problem
+
+
+def check_folder(out: Path | None, problem: Problem | None = None) -> None:
+    from cordon.writers.results import output_folder
+
+    if out is not None:
+        output_folder(out, problem)
 
 
 def present(

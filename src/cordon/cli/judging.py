@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cordon.cli import options as o
-from cordon.cli.console import prepare, present, progress_line, search_line
+from cordon.cli.console import check_folder, prepare, present, progress_line, search_line
 from cordon.cli.method_list import read_methods
 from cordon.support.errors import InputError, RunError
 
@@ -136,10 +136,8 @@ def library(
     """List the library's instances with their best designs and bounds, or check that table."""
     from cordon.api import studies as api
     from cordon.support.workers import Workers
-    from cordon.writers.results import output_folder
 
-    if out is not None:
-        output_folder(out)
+    check_folder(out)
     with progress_line() as show:
         result = api.library(
             *names or (),

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from cordon.cli import options as o
-from cordon.cli.console import prepare, present, progress_line
+from cordon.cli.console import check_folder, prepare, present, progress_line
 from cordon.cli.judging import compare, library, study_workers, verify
 from cordon.support.errors import InputError, RunError
 
@@ -32,7 +32,6 @@ def sweep(
     """Solve for every combination of values. With --out, a sweep that was stopped resumes."""
     from cordon.api import studies as api
     from cordon.readers.scenario import load
-    from cordon.writers.results import output_folder
 
     grid = dict(map(_varied, vary))
     if len(grid) < len(vary):
@@ -41,7 +40,7 @@ def sweep(
     if out is not None:
         with suppress(InputError):  # the sweep reports that, for the runs that it concerns
             inputs = load(scenario, fixed)
-        output_folder(out, inputs)
+        check_folder(out, inputs)
     with study_workers(count, scheduler, out) as workers:
         result = api.sweep(
             scenario,
@@ -102,10 +101,8 @@ def reproduce(
 ) -> None:
     """Recompute Tables 2 and 3 of Lin (2021)."""
     from cordon.api import studies as api
-    from cordon.writers.results import output_folder
 
-    if out is not None:
-        output_folder(out)
+    check_folder(out)
     with study_workers(count, scheduler, None) as workers:
         result = api.reproduce(seed=seed, workers=workers)
     present(result, as_json, out)
@@ -125,10 +122,8 @@ def benchmark(
 ) -> None:
     """Measure speed and memory on the public networks, beside other solvers."""
     from cordon.experiments.benchmark import run_benchmark
-    from cordon.writers.results import output_folder
 
-    if out is not None:
-        output_folder(out)
+    check_folder(out)
     with progress_line() as show:
         result = run_benchmark(parts or [], time_limit, show)
     present(result, as_json, out)
