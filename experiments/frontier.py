@@ -46,7 +46,7 @@ def wait_of(point: Point | TotalWaitPoint) -> float:
     return point.total_wait if isinstance(point, TotalWaitPoint) else point.max_wait
 
 
-def in_words(point: Point | TotalWaitPoint) -> str:
+def _in_words(point: Point | TotalWaitPoint) -> str:
     if isinstance(point, TotalWaitPoint):
         return (
             f"cost {amount(point.cost)} buys a total wait of {point.total_wait:,.6g} veh·h an hour"
@@ -76,7 +76,7 @@ class Frontier(Summary):
             waits *= not self.problem.criterion.sums_queues
             return f"{name}: no design{within} {found} feasible{waits}. {self.reason}".strip()
         ends = dict.fromkeys([self.points[0], self.points[-1]])
-        return f"{name}: {', and '.join(map(in_words, ends))}."
+        return f"{name}: {', and '.join(map(_in_words, ends))}."
 
     @property
     def tolerance(self) -> dict[str, float]:
@@ -97,11 +97,8 @@ class Frontier(Summary):
             proof += (
                 f" A design within {100 * share:g}% of another standard may count as failing it."
             )
-        return [
-            *stopped,
-            proof,
-            *([] if self.complete else ["Better points than these may exist."]),
-        ]
+        missing = [] if self.complete else ["Better points than these may exist."]
+        return [*stopped, proof, *missing]
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("budget", "longest_wait", "complete", "stopped", "reason", "tolerance")
@@ -113,13 +110,13 @@ class Frontier(Summary):
 
 def frontier(
     problem: Problem,
-    budget: float | None = None,
-    longest_wait: float | None = None,
-    options: Options | None = None,
-    on_point: Callable[[Point | TotalWaitPoint], None] | None = None,
+    budget: float | None,
+    longest_wait: float | None,
+    options: Options,
+    show: Callable[[str], None] = lambda text: None,
 ) -> Frontier:
     """Against total wait if the problem minimises that, and otherwise against the longest wait."""
-    cordon, objective, options = problem.required_cordon, problem.objective, options or Options()
+    cordon, objective = problem.required_cordon, problem.objective
     if not problem.criterion.is_linear:
         raise InputError(
             f"A frontier trades cost against a wait, and cannot take {objective.name}."
@@ -131,9 +128,9 @@ def frontier(
     if longest_wait is None:
         longest_wait = max(LONGEST_WAIT, *(entry.max_wait or 0.0 for entry in cordon))
     longest_wait = number(longest_wait, "The longest wait", positive=True)
-    limited = (
-        problem if budget is None else replace(problem, objective=replace(objective, budget=budget))
-    )
+    limited = problem
+    if budget is not None:
+        limited = replace(problem, objective=replace(objective, budget=budget))
     if objective.criterion.sums_queues:
         search = budget_probes(limited, budget is not None, options)
     else:
@@ -141,8 +138,8 @@ def frontier(
     probes = []
     for probe in search:
         probes.append(probe)
-        if on_point and (point := _point(probe, [])):
-            on_point(point)
+        if point := _point(probe, []):
+            show(_in_words(point))
     found = sorted(filter(None, (_point(p, probes) for p in probes)), key=_order)
     points: list[Point | TotalWaitPoint] = []
     for point in found:

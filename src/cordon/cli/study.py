@@ -77,18 +77,12 @@ def frontier(
     out: o.Out = None,
 ) -> None:
     """Give the exact trade-off between cost and longest wait, or total wait if minimised."""
-    from cordon.experiments.frontier import frontier, in_words
+    from cordon.experiments.frontier import frontier
     from cordon.methods.options import Options
 
     options, problem = Options(time_limit=time_limit), prepare(scenario, settings, out)
     with progress_line() as show:
-        result = frontier(
-            problem,
-            budget,
-            longest_wait,
-            options,
-            lambda point: show(in_words(point)),
-        )
+        result = frontier(problem, budget, longest_wait, options, show)
     present(result, as_json, out, result.stopped)
 
 
