@@ -117,14 +117,28 @@ def _next(
     step: float,
     stride: Callable[[float], float],
 ) -> float | None:
-    """The next limit to try: just below a range that is done, or a `stride` above one."""
-    done = sorted((min(probe.needs, probe.limit), probe.limit) for probe in probes)
-    slack, reached, choices = 1e-6 * step, -math.inf, []
-    for low, high in [*done, (most + step, math.inf)]:
-        if (top := low - step) > reached + slack and top >= least - slack:
-            limit = top if top < start or reached < 0 else min(top, stride(reached))
-            choices.append(
-                (max(start - top, reached - start, 0.0) / (min(start, limit) or 1), limit)
-            )
-        reached = max(reached, high)
+    """The next limit to try, from the unsettled range that is nearest to `start`.
+
+    Below `start` that is the range's top. Above it, it is one `stride` up from the range's bottom.
+    """
+    choices = []
+    for bottom, top in _unsettled(probes, least, most, step):
+        is_above = top >= start and bottom >= 0
+        limit = min(top, stride(bottom)) if is_above else top
+        distance = max(start - top, bottom - start, 0.0)
+        # Relative to the lesser limit, so that half of `start` is as near as twice `start`.
+        choices.append((distance / (min(start, limit) or 1), limit))
     return max(min(choices)[1], 0.0) if choices else None
+
+
+def _unsettled(
+    probes: Sequence[Probe], least: float, most: float, step: float
+) -> Iterator[tuple[float, float]]:
+    """The ranges (bottom, top] between the probes. Each probe answers from `needs` to `limit`."""
+    answered = sorted((min(probe.needs, probe.limit), probe.limit) for probe in probes)
+    bottom, rounding = -math.inf, 1e-6 * step
+    for low, high in [*answered, (most + step, math.inf)]:
+        top = low - step
+        if top > bottom + rounding and top >= least - rounding:
+            yield bottom, top
+        bottom = max(bottom, high)
