@@ -19,7 +19,7 @@ Source = TypeVar("Source")
 
 
 class Collection(Summary):
-    """A result about several problems. Its `problem` only carries their names, for a report."""
+    """A result about several problems."""
 
     @property
     @abstractmethod
@@ -28,8 +28,13 @@ class Collection(Summary):
 
     @cached_property
     def problem(self) -> Problem:  # type: ignore[override]
-        road, trip = Network([1], [2], [1.0], [1.0]), Demand.fixed({(1, 2): 1.0})
-        return Problem(road, trip, name=listing(self.names, 3), scenario={"instances": self.names})
+        """A placeholder that is never solved: a report takes its title from a result's problem."""
+        return Problem(
+            Network(tails=[1], heads=[2], free_flow_time=1.0, capacity=1.0),
+            Demand.fixed({(1, 2): 1.0}),
+            name=listing(self.names, 3),
+            scenario={"instances": self.names},
+        )
 
 
 def is_tier(name: object) -> bool:
