@@ -9,7 +9,7 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
-from cordon.experiments.library.best_known import FAULT, has_fault
+from cordon.experiments.library.best_known import faults, records
 from cordon.experiments.runner import RunData, release_remarks
 from cordon.models.data.problem import Problem
 
@@ -55,7 +55,7 @@ class Comparison(Summary):
 
     @property
     def failed(self) -> bool:
-        return has_fault(self.findings) or any(run["error"] for run in self.all_runs)
+        return bool(faults(self.findings)) or any(run["error"] for run in self.all_runs)
 
     @property
     def all_runs(self) -> list[RunData]:
@@ -68,8 +68,8 @@ class Comparison(Summary):
 
     def headline(self) -> str:
         name = self.problem.name
-        if has_fault(self.findings):
-            return " ".join(each for each in self.findings if each.startswith(FAULT))
+        if wrong := faults(self.findings):
+            return wrong
         if self.status == "infeasible":
             return f"{name}: it is proved that no design is feasible."
         if self.optimum is None:
@@ -92,8 +92,8 @@ class Comparison(Summary):
         return [Table("Quality", quality, unproved), Table("Effort (medians)", effort)]
 
     def remarks(self) -> list[str]:
-        remarks = [each for each in self.findings if not each.startswith(FAULT)]
-        if self.instance and self.optimum is None and not has_fault(self.findings):
+        remarks = records(self.findings)
+        if self.instance and self.optimum is None and not faults(self.findings):
             remarks.append(f"The best design known has the objective {amount(self.best_known)}.")
         return remarks + run_remarks(self.all_runs, self.runs, self.equilibrium)
 

@@ -102,7 +102,7 @@ def _scores(comparison: Comparison) -> dict[str, float]:
 
 
 def holm(values: Sequence[float]) -> list[float]:
-    """Holm's step-down correction, which bounds the chance of any false finding among the tests."""
+    """Holm's step-down correction, which bounds the chance of any false rejection in the tests."""
     corrected, highest = [1.0] * len(values), 0.0
     for rank, i in enumerate(sorted(range(len(values)), key=values.__getitem__)):
         corrected[i] = highest = max(highest, min((len(values) - rank) * values[i], 1.0))

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from cordon.experiments.comparison.compare import RUN_KEYS, Comparison
-from cordon.experiments.library.best_known import Known, audit, beats, fault, has_fault, look_up
+from cordon.experiments.library.best_known import Known, audit, beats, fault, faults, look_up
 from cordon.experiments.runner import Job, RunData, run_jobs
 from cordon.methods.options import Options, proving_method
 from cordon.models.data.problem import Problem
@@ -111,9 +111,9 @@ def _concluded(
     findings = audit(problem, known, design, value)
     best = min((v for v in (value, stored.best) if v is not None), default=None)
     refuted = beats(problem, best, bound) or (best is not None and "infeasible" in statuses)
-    if refuted and not has_fault(findings):
+    if refuted and not faults(findings):
         findings = [fault(problem.name, f"a design of objective {best} refutes our proof")]
-    if has_fault(findings):
+    if faults(findings):
         statuses, optimum, bound = set(), None, None
     elif problem.criterion.from_counts and best == bound:
         optimum = best

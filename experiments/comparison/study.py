@@ -8,7 +8,7 @@ from typing import Any
 from cordon.display.tables import Row, Table
 from cordon.experiments.comparison import pooling
 from cordon.experiments.comparison.compare import Comparison, hits_in_words, run_remarks
-from cordon.experiments.library.best_known import FAULT
+from cordon.experiments.library.best_known import faults, records
 from cordon.experiments.library.collection import Collection
 from cordon.storage.saved import describe
 
@@ -64,8 +64,8 @@ class Study(Collection):
         return pooling.paired_tests(self.proved) if len(self.proved) > 1 else []
 
     def headline(self) -> str:
-        if faults := [each for each in self.findings if each.startswith(FAULT)]:
-            return " ".join(faults)
+        if wrong := faults(self.findings):
+            return wrong
         count = f"{len(self.proved)} of the {len(self.instances)} instances have a proved optimum."
         hits = ", ".join(f"{row['method']} {hits_in_words(row)}" for row in self.summary)
         return f"{count} Runs that reach it: {hits}." if hits else count
@@ -110,7 +110,6 @@ class Study(Collection):
         )
 
     def remarks(self) -> list[str]:
-        records = [each for each in self.findings if not each.startswith(FAULT)]
         runs = [run for each in self.instances for run in each.runs]
         everything = [
             run | {"instance": each.problem.name}
@@ -118,7 +117,7 @@ class Study(Collection):
             for run in each.all_runs
         ]
         told = run_remarks(everything, runs, self.instances[0].equilibrium)
-        return [*records, self.protocol_in_words(), *told]
+        return [*records(self.findings), self.protocol_in_words(), *told]
 
     def to_dict(self) -> dict[str, Any]:
         instances = [one.to_dict() | {"scenario": describe(one.problem)} for one in self.instances]

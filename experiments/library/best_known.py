@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -113,5 +113,10 @@ def audit(
     return []
 
 
-def has_fault(findings: tuple[str, ...] | list[str]) -> bool:
-    return any(finding.startswith(FAULT) for finding in findings)
+def faults(findings: Iterable[str]) -> str:
+    """What the findings show to be wrong with our own results; empty if nothing."""
+    return " ".join(each for each in findings if each.startswith(FAULT))
+
+
+def records(findings: Iterable[str]) -> list[str]:
+    return [each for each in findings if not each.startswith(FAULT)]

@@ -7,14 +7,14 @@ from typing import Any
 
 from cordon.display.tables import Row, Table, amount
 from cordon.experiments.library.best_known import (
-    FAULT,
     Known,
     audit,
     beats,
     data_hash,
     fault,
-    has_fault,
+    faults,
     read_table,
+    records,
     write_table,
 )
 from cordon.experiments.library.collection import Collection, within_reach
@@ -59,11 +59,11 @@ class Library(Collection):
 
     @property
     def failed(self) -> bool:
-        return has_fault(self.findings)
+        return bool(faults(self.findings))
 
     def headline(self) -> str:
         if self.failed:
-            return " ".join(each for each in self.findings if each.startswith(FAULT))
+            return faults(self.findings)
         proved = sum(row["proved"] for row in self.instances)
         return f"Instances: {len(self.instances)}, of which {proved} have a proved optimum."
 
@@ -76,7 +76,7 @@ class Library(Collection):
         count = f"{len(self.examined)} of the {len(self.instances)}"
         line = DONE.get("unfinished" if self.action == "prove" and self.unfinished else self.action)
         done = [line.format(count, listing(self.unfinished))] if line and not self.failed else []
-        return [*(each for each in self.findings if not each.startswith(FAULT)), *done]
+        return [*records(self.findings), *done]
 
     def to_dict(self) -> dict[str, Any]:
         lists = ("instances", "examined", "findings", "unfinished")
@@ -120,13 +120,13 @@ def library(
         if action == "update" and known.hash != blank.hash:
             findings.append(f"The data of {name} has changed, so its entry was made anew.")
             known = blank
-        found = [] if action == "update" and known == blank else _faults(problem, known)
+        found = [] if action == "update" and known == blank else _checked(problem, known)
         if not found and action != "check":
             result = _solved_again(problem, known, options, workers)
             known, found = _compared(problem, known, result)
             unfinished += [name] if result.status != "optimal" else []
         findings += found
-        if action == "update" and not has_fault(found):
+        if action == "update" and not faults(found):
             table = read_table(path) | {name: known}  # another run may have written meanwhile
             write_table(table, path)
         if workers.folder is not None and name not in unfinished:
@@ -139,7 +139,7 @@ def library(
     return Library(rows, action, tuple(examined), tuple(findings), tuple(unfinished))
 
 
-def _faults(problem: Problem, known: Known) -> list[str]:
+def _checked(problem: Problem, known: Known) -> list[str]:
     """What can be found wrong with an entry without a search."""
     if known.hash != data_hash(problem):
         return [fault(known.name, "the data is not that from which the entry was made")]

@@ -29,9 +29,9 @@ def study_workers(count: int | None, scheduler: str | None, out: Path | None) ->
 
 
 def _end_on_a_fault(findings: tuple[str, ...]) -> None:
-    from cordon.experiments.library.best_known import has_fault
+    from cordon.experiments.library.best_known import faults
 
-    if has_fault(findings):
+    if faults(findings):
         raise RunError("One of our own results was shown to be wrong. The first line says which.")
 
 
