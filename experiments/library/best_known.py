@@ -31,14 +31,6 @@ class Known:
     proved: bool = False
     design: tuple[int, ...] | None = None
 
-    def with_design(self, design: tuple[int, ...], value: float) -> "Known":
-        better = self.best is None or value < self.best
-        return replace(self, best=value, design=design) if better else self
-
-    def with_bound(self, bound: float | None) -> "Known":
-        higher = bound is not None and (self.lower_bound is None or bound > self.lower_bound)
-        return replace(self, lower_bound=bound) if higher else self
-
 
 def read_table(path: Path | None = None) -> dict[str, Known]:
     path = path or TABLE

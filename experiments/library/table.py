@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from cordon.display.tables import Row, Table, amount
@@ -103,12 +102,11 @@ def library(
     action: str,
     time_limit: float | None,
     workers: Workers,
-    path: Path | None = None,
-    on_instance: Callable[[str], None] | None = None,
+    on_instance: Callable[[str], None] | None,
 ) -> Library:
     if action not in ACTIONS:
         raise InputError(f"The action is one of {', '.join(ACTIONS)}, not {action!r}.")
-    options, tier_of, table = Options(time_limit=time_limit), chosen(wanted), read_table(path)
+    options, tier_of, table = Options(time_limit=time_limit), chosen(wanted), read_table()
     examined, findings = [] if action == "list" else within_reach(tier_of), []
     unfinished = []
     for name in examined:
@@ -127,8 +125,8 @@ def library(
             unfinished += [name] if result.status != "optimal" else []
         findings += found
         if action == "update" and not faults(found):
-            table = read_table(path) | {name: known}  # another run may have written meanwhile
-            write_table(table, path)
+            table = read_table() | {name: known}  # another run may have written meanwhile
+            write_table(table)
         if workers.folder is not None and name not in unfinished:
             remove_finished_proofs(workers.folder, problem.fingerprint)
     rows = [
@@ -173,10 +171,11 @@ def _compared(problem: Problem, known: Known, result: Result) -> tuple[Known, li
         found.append(f"The proof of {known.name} was not finished again in the time given.")
     if known.proved:
         return known, found
-    if result.design is not None and result.objective is not None:
-        known = known.with_design(result.design, result.objective)
-    known = known.with_bound(result.lower_bound)
-    met = (
-        problem.criterion.from_counts and known.best is not None and known.best == known.lower_bound
-    )
-    return replace(known, proved=met or result.status == "optimal"), found
+    value, bound = result.objective, result.lower_bound
+    if value is not None and (known.best is None or value < known.best):
+        known = replace(known, best=value, design=result.design)
+    if bound is not None and (known.lower_bound is None or bound > known.lower_bound):
+        known = replace(known, lower_bound=bound)
+    met = known.best is not None and known.best == known.lower_bound
+    proved = result.status == "optimal" or (met and problem.criterion.from_counts)
+    return replace(known, proved=proved), found

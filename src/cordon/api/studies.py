@@ -157,7 +157,7 @@ def library(
     "check" judges each stored design and hash. "prove" also solves each instance again, for at most
     `time_limit` seconds, and "update" then writes into the table whatever is better.
     """
-    return keeping.library(names, action, time_limit, as_workers(workers), on_instance=on_instance)
+    return keeping.library(names, action, time_limit, as_workers(workers), on_instance)
 
 
 def sweep(
