@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from cordon.experiments.comparison.compare import RUN_KEYS, Comparison
@@ -32,15 +33,19 @@ class Protocol:
         if self.evaluations is not None:
             assign_fields(self, evaluations=whole_number(self.evaluations, "evaluations", least=1))
 
-    def jobs(self, problem: Problem) -> list[tuple[str, Job]]:
+    @cached_property
+    def runs(self) -> list[tuple[str, Options]]:
         """A method that draws random numbers runs once for each seed."""
-        jobs = []
-        for name, options in self.methods.items():
+        return [
+            (name, replace(options, seed=seed))
+            for name, options in self.methods.items()
+            for seed in range(self.seeds if options.chosen.is_random else 1)
+        ]
+
+    def jobs(self, problem: Problem) -> list[Job]:
+        for options in self.methods.values():
             options.check(problem)
-            repeats = self.seeds if options.chosen.is_random else 1
-            seeded = (replace(options, seed=seed) for seed in range(repeats))
-            jobs += [(name, Job(problem, each, self.evaluations)) for each in seeded]
-        return jobs
+        return [Job(problem, options, self.evaluations) for _, options in self.runs]
 
     def proof(self, problem: Problem) -> Job:
         options = Options(proving_method(problem), time_limit=self.proof_time_limit)
@@ -69,37 +74,31 @@ def _settings(options: Options) -> dict[str, Any]:
 
 def compare(problems: Sequence[Problem], protocol: Protocol, workers: Workers) -> list[Comparison]:
     """The runs of all problems share the workers. The library's instances are not proved again."""
-    plans = [(protocol.jobs(problem), look_up(problem)) for problem in problems]
-    jobs = [job for named, _ in plans for _, job in named]
+    plans = [protocol.jobs(problem) for problem in problems]
+    jobs = [job for plan in plans for job in plan]
     check_size(len(jobs), MAX_RUNS, "runs")
-    proofs = [None if known else protocol.proof(named[0][1].problem) for named, known in plans]
-    planned = {_key(job): job for job in (*jobs, *filter(None, proofs))}
-    made = dict(zip(planned, run_jobs(list(planned.values()), workers), strict=True))
-    comparisons = []
-    for problem, (named, known), proof in zip(problems, plans, proofs, strict=True):
-        runs = [made[_key(job)] | {"method": name} for name, job in named]
-        apart = made[_key(proof)] if proof and all(proof != job for _, job in named) else None
-        proving = [made[_key(job)] for _, job in named if job.options.chosen.proves]
-        proving += [apart] if apart else []
-        comparisons.append(_concluded(problem, protocol, runs, proving, known, apart))
-    return comparisons
-
-
-def _key(job: Job) -> tuple[int, int, str]:
-    """Equal jobs are run once. A user's function need not be hashable."""
-    method = job.options.method
-    return id(job.problem), id(method) if callable(method) else 0, repr(job[1:])
+    known = [look_up(problem) for problem in problems]
+    proofs = {i: protocol.proof(problem) for i, problem in enumerate(problems) if not known[i]}
+    apart = {i: proof for i, proof in proofs.items() if proof not in plans[i]}
+    made = iter(run_jobs([*jobs, *apart.values()], workers))
+    runs = [[next(made) | {"method": name} for name, _ in protocol.runs] for _ in problems]
+    references = dict(zip(apart, made, strict=True))
+    return [
+        _concluded(problem, protocol, runs[i], known[i], references.get(i))
+        for i, problem in enumerate(problems)
+    ]
 
 
 def _concluded(
     problem: Problem,
     protocol: Protocol,
     runs: Sequence[RunData],
-    proving: Sequence[RunData],
     known: Known | None,
     reference: RunData | None,
 ) -> Comparison:
     """All that is proved is put together, and then held against every design that was found."""
+    proving = [run for run in runs if protocol.methods[run["method"]].chosen.proves]
+    proving += [reference] if reference else []
     statuses = {run["status"] for run in proving}
     stored = known or Known(problem.name, len(problem.required_cordon), "")
     bounds = [stored.lower_bound, *(run["lower_bound"] for run in proving)]
