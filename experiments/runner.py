@@ -7,7 +7,7 @@ its result depends neither on the worker nor on other jobs.
 import traceback
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple, TypeAlias
 
 from cordon.methods.options import Options
@@ -42,18 +42,12 @@ class Job(NamedTuple):
         problem, options, evaluations = self
         if any(map(callable, vars(options).values())) or problem.holds_functions:
             return None
-        key = "ga" if options.method == "ga" else "settings"
-        settings: dict[str, Any] = {
-            "ga": None,
-            "settings": None,
-            key: options.settings_for(problem),
-        }
+        own = options.settings_for(problem)
+        ga, settings = (own, None) if options.method == "ga" else (None, own)
         msa = options.msa_settings(problem) if options.equilibrium == "msa" else None
-        options, usual = replace(options, **settings, msa=msa, threads=1), Options()
-        settled = asdict(options)
-        for name in {field.name for field in fields(options)}.difference(FIRST_OPTIONS):
-            if getattr(options, name) == getattr(usual, name):
-                del settled[name]
+        given = asdict(replace(options, ga=ga, settings=settings, msa=msa, threads=1))
+        usual = asdict(Options())
+        settled = {k: v for k, v in given.items() if k in FIRST_OPTIONS or v != usual[k]}
         budget = {} if evaluations is None else {"evaluations": evaluations}
         return {"problem": problem.fingerprint, "options": settled} | budget
 
