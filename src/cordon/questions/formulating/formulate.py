@@ -25,14 +25,11 @@ from cordon.solvers.judging.evaluator import Evaluator
 from cordon.support.errors import InputError, listing, suggestion
 from cordon.support.values import Design, Floats
 
-MODELS = ("single-level", "staffing", "kkt")
-USED_BY = {
-    "inflows": ["staffing"],
-    "formulation": ["staffing"],
-    "curves": ["single-level"],
-    "cuts": ["single-level"],
-    "time_limit": ["single-level"],
-    "pieces": ["kkt"],
+# The options that each model uses.
+MODELS = {
+    "staffing": ("inflows", "formulation"),
+    "single-level": ("curves", "cuts", "time_limit"),
+    "kkt": ("pieces",),
 }
 
 
@@ -41,7 +38,8 @@ def check_model(model: str, **given: bool) -> None:
     if model not in MODELS:
         hint = suggestion(model, MODELS)
         raise InputError(f"The model is single-level, staffing or kkt, not {model!r}.{hint}")
-    unused = {key: users for key, users in USED_BY.items() if given.get(key) and model not in users}
+    others = [name for name in MODELS if name != model]
+    unused = {key: [name] for name in others for key in MODELS[name] if given.get(key)}
     warn_of_unused(f"The model {model}", unused)
 
 
