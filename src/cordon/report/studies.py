@@ -1,6 +1,6 @@
-"""The report's figures for studies that compare methods or designs."""
+"""Which figures each study has, and those of a comparison on many instances."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle
 
 import numpy as np
@@ -10,7 +10,11 @@ from matplotlib.ticker import NullFormatter, PercentFormatter, StrMethodFormatte
 from cordon.experiments.comparison.compare import Comparison
 from cordon.experiments.comparison.pooling import TARGETS
 from cordon.experiments.comparison.study import Study
-from cordon.report.charts import plot_runs
+from cordon.experiments.frontier import Frontier
+from cordon.experiments.paper.reproduce import Reproduction
+from cordon.experiments.sweep import Sweep
+from cordon.report.charts import plot_frontier, plot_runs
+from cordon.report.grids import plot_sweep, plot_table3
 from cordon.report.style import (
     BLUE,
     GREEN,
@@ -19,14 +23,14 @@ from cordon.report.style import (
     ORANGE,
     PINK,
     RED,
-    Drawing,
     axes,
     label,
     legend_above,
 )
 
 
-def pictures(result: object) -> Iterator[Drawing]:
+def pictures(result: object) -> Iterator[tuple[Callable[..., Axes], str, float]]:
+    """Each figure's function, its caption, and its height in inches."""
     if isinstance(result, Comparison):
         yield plot_runs, "Each run's best so far. A marker is its end.", HEIGHT
     if isinstance(result, Study) and result.proved:
@@ -34,6 +38,16 @@ def pictures(result: object) -> Iterator[Drawing]:
         yield plot_targets, f"Each run has these gaps to the optimum as targets: {gaps}.", HEIGHT
         yield plot_sizes, "How often a run ends at the proved optimum.", HEIGHT
         yield plot_gaps, "Each method's mean gap on each instance, of its feasible runs.", HEIGHT
+    if isinstance(result, Frontier) and result.points:
+        yield plot_frontier, "The least wait that each cost buys.", HEIGHT
+    if isinstance(result, Sweep):
+        rows = len(result.runs) // len(list(result.vary.values())[-1])
+        marks = {"feasible": "* not proved", "infeasible": "× infeasible", "unknown": "? unknown"}
+        used = [mark for s, mark in marks.items() if any(r["status"] == s for r in result.runs)]
+        caption = "; ".join(["The objective of each run", *used]) + "."
+        yield plot_sweep, caption, min(1.4 + 0.5 * rows, 7)
+    if isinstance(result, Reproduction):
+        yield plot_table3, "Table 3: the proved optimum of each cell.", HEIGHT
 
 
 def _looks(study: Study) -> Iterator[tuple[str, str, dict[str, str]]]:

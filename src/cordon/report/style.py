@@ -1,7 +1,6 @@
 """What the figures share. The colours are Okabe and Ito's, for colour-blind readers."""
 
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -13,9 +12,6 @@ GREY, INK = "#A9B1BA", "#222222"
 LONGEST_LABEL = 24
 NAMED_NODES = 40  # up to this many, nodes are drawn with their ids
 HEIGHT = 3.8  # inches, for an ordinary chart
-
-# A figure of the report: a function of the result and an Axes, a caption, and a height in inches.
-Drawing: TypeAlias = tuple[Callable[..., Any], str, float]
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = (7.0, 4.0)) -> Axes:
