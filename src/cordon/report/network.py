@@ -124,14 +124,11 @@ def _mark_entries(
             ax.text(x + 0.015 * sign * half[0], y, words, fontsize=size, **text)
 
 
-def _spread(heights: Floats, middle: float, reach: float) -> list[float]:
+def _spread(heights: Floats, middle: float, reach: float) -> Floats:
     """Heights near the given, rising ones that are far enough apart and within reach."""
-    space = 2 * reach / max(len(heights), 16)
-    spread: list[float] = []
-    for above, height in zip(range(len(heights) - 1, -1, -1), heights, strict=True):
-        floor = spread[-1] + space if spread else middle - reach
-        spread.append(min(max(height, floor), middle + reach - above * space))
-    return spread
+    below = np.arange(len(heights)) * 2 * reach / max(len(heights), 16)  # room for lower labels
+    rising = np.maximum.accumulate(heights - below)
+    return np.asarray(below + rising.clip(middle - reach, middle + reach - below.max(initial=0)))
 
 
 def _entry_text(entry: EntryState, name: str | None) -> str:
