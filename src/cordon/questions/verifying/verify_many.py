@@ -1,9 +1,8 @@
 """The designs of another program, each against one search for the optimum."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import islice
 from typing import Any
 
 from cordon.display.summary import Summary
@@ -26,19 +25,15 @@ MOST_SHOWN = 1000  # rows of a table for a reader; the data has them all
 class _Rows(Sequence[Row]):
     """Rows that are made as they are written, since millions would fill the memory."""
 
-    def __init__(self, make: Callable[[], Iterator[Row]], count: int) -> None:
-        self.make, self.size = make, count
-
-    def __iter__(self) -> Iterator[Row]:
-        return self.make()
+    def __init__(self, make: Callable[[int], Row], count: int) -> None:
+        self.make, self.places = make, range(count)
 
     def __len__(self) -> int:
-        return self.size
+        return len(self.places)
 
     def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return list(self)[index]
-        return next(islice(self, range(self.size)[index], None))
+        chosen = self.places[index]
+        return list(map(self.make, chosen)) if isinstance(chosen, range) else self.make(chosen)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,30 +96,22 @@ class Verifications(Summary):
         rows = [{key: row[key] for key in keys} for row in self.designs[:MOST_SHOWN]]
         unproved = {"gap": ("gap to the bound", ".1%")} if self.optimum is None else {}
         digits = {"claimed": ("claimed", ".6g"), "ours": ("ours", ".6g")}
-        return [
-            Table("", rows, unproved),
-            Table(
-                "Claims that differ from our values",
-                [*islice(self._differences(), MOST_SHOWN)],
-                digits,
-            ),
-        ]
+        claims = Table("Claims that differ from our values", self._differences[:MOST_SHOWN], digits)
+        return [Table("", rows, unproved), claims]
 
-    def _differences(self) -> _Rows:
-        return _Rows(
-            lambda: ({"line": r["line"]} | each for r in self.designs for each in r["differences"]),
-            sum(len(row["differences"]) for row in self.designs),
-        )
+    @cached_property
+    def _differences(self) -> list[Row]:
+        return [{"line": row["line"]} | each for row in self.designs for each in row["differences"]]
 
     def remarks(self) -> list[str]:
         faults = [row for row in self.designs[:MOST_SHOWN] if row["reasons"]]
         remarks = [f"Line {row['line']}: {'; '.join(row['reasons'])}." for row in faults]
-        if max(len(self.designs), len(self._differences())) > MOST_SHOWN:
+        if max(len(self.designs), len(self._differences)) > MOST_SHOWN:
             remarks.append(
                 f"A table shows its first {MOST_SHOWN:,} rows. --out and --json give all."
             )
         if claims := sum(len(given.claims) for given in self.submissions):
-            agree = claims - len(self._differences())
+            agree = claims - len(self._differences)
             remarks.append(f"{agree} of the {claims} claimed values agree with ours.")
         return [*remarks, self.best.headline(), *self.best.remarks()]
 
@@ -138,22 +125,21 @@ class Verifications(Summary):
         }
 
     def datasets(self) -> dict[str, Sequence[Row]]:
-        def verdicts() -> Iterator[Row]:
-            for row in self.designs:
-                yield row | {
-                    "reasons": "; ".join(row["reasons"]),
-                    "differences": len(row["differences"]),
-                }
+        links = len(self.problem.required_cordon)
+        entry_rows = lru_cache(10_000)(Evaluation.entry_rows)
 
-        def entry_rows() -> Iterator[Row]:
-            rows = lru_cache(10_000)(Evaluation.entry_rows)
-            for given, one in zip(self.submissions, self.each, strict=True):
-                yield from ({"line": given.line} | entry for entry in rows(one.evaluation))
+        def verdict(i: int) -> Row:
+            row = self.designs[i]
+            reasons = "; ".join(row["reasons"])
+            return row | {"reasons": reasons, "differences": len(row["differences"])}
 
-        flat = _Rows(verdicts, len(self.each))
-        entries = _Rows(entry_rows, len(self.each) * len(self.problem.required_cordon))
+        def entry(place: int) -> Row:
+            i, link = divmod(place, links)
+            return {"line": self.submissions[i].line} | entry_rows(self.each[i].evaluation)[link]
+
+        flat, entries = _Rows(verdict, len(self.each)), _Rows(entry, len(self.each) * links)
         # Not "designs", which is what a user's own file beside the results is likely to be called.
-        return {"verdicts": flat, "differences": self._differences(), "entries": entries}
+        return {"verdicts": flat, "differences": self._differences, "entries": entries}
 
 
 def _verdict(one: Verification) -> str:
