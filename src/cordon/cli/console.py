@@ -86,7 +86,13 @@ def progress_line() -> Iterator[Callable[[str], None]]:
     yield log
 
 
-def search_line(progress: Progress) -> str:
+@contextmanager
+def search_progress() -> Iterator[Callable[[Progress], None]]:
+    with progress_line() as show:
+        yield lambda progress: show(_search_line(progress))
+
+
+def _search_line(progress: Progress) -> str:
     from cordon.solvers.judging.record import relative_gap
 
     seconds, evaluations, cost, bound = progress

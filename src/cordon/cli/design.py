@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from cordon.cli import options as o
-from cordon.cli.console import prepare, present, progress_line, search_line
+from cordon.cli.console import prepare, present, progress_line, search_progress
 
 
 def solve(
@@ -37,15 +37,15 @@ def solve(
     options = Options(method, equilibrium, *limits, solver, formulation, threads)
     problem = prepare(scenario, settings, out)
     warn_of_unused_options(options, where := Workers(workers, scheduler, out))
-    with progress_line() as show:
-        result = solving.solve(problem, options, lambda p: show(search_line(p)), workers=where)
+    with search_progress() as show:
+        result = solving.solve(problem, options, show, workers=where)
     present(result, as_json, out, result.stopped)
     raise typer.Exit(1 if result.design is None else 0)
 
 
 def evaluate(
     scenario: o.Scenario,
-    design: o.Design,
+    design: Annotated[str, o.DESIGN],
     equilibrium: o.Equilibrium = "precise",
     settings: o.Set = None,
     as_json: o.Json = False,

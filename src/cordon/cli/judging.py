@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cordon.cli import options as o
-from cordon.cli.console import check_folder, prepare, present, progress_line, search_line
+from cordon.cli.console import check_folder, prepare, present, progress_line, search_progress
 from cordon.cli.method_list import read_methods
 from cordon.support.errors import InputError, RunError
 
@@ -37,10 +37,7 @@ def _end_on_a_fault(findings: tuple[str, ...]) -> None:
 
 def verify(
     scenario: o.Scenario,
-    design: Annotated[
-        str | None,
-        typer.Option(metavar="9,3,1,5", help="One count for each entry link, in network order."),
-    ] = None,
+    design: Annotated[str | None, o.DESIGN] = None,
     designs: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table with one design in each row.")
     ] = None,
@@ -60,9 +57,8 @@ def verify(
     counts, problem = [] if design is None else o.counts(design), prepare(scenario, settings, out)
     if designs and out and designs.resolve() in [out.resolve() / name for name in WRITTEN]:
         raise InputError(f"A result could replace the input {designs}. Choose another folder.")
-    with progress_line() as show:
-        search: dict[str, Any] = {"time_limit": time_limit}
-        search["on_progress"] = lambda progress: show(search_line(progress))
+    with search_progress() as show:
+        search: dict[str, Any] = {"time_limit": time_limit, "on_progress": show}
         result = (
             api.verify_designs(problem, designs, decimal=decimal, **search)
             if designs

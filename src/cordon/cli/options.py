@@ -22,9 +22,7 @@ Json = Annotated[
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write JSON, CSV and report.html there.")
 ]
-Design = Annotated[
-    str, typer.Option(metavar="9,3,1,5", help="One count for each entry link, in network order.")
-]
+DESIGN = typer.Option(metavar="9,3,1,5", help="One count for each entry link, in network order.")
 Method = Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")]
 Equilibrium = Annotated[str, typer.Option(help="precise, or the paper's msa.")]
 TimeLimit = Annotated[

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from cordon.cli import options as o
-from cordon.cli.console import prepare, present, progress_line, say, search_line
+from cordon.cli.console import prepare, present, say, search_progress
 from cordon.support.errors import InputError, InputWarning, printable
 
 # The last three are not read, but are not names of nodes either: their error says what to do.
@@ -103,14 +103,9 @@ def export(
     from cordon.api import design as api
 
     problem = prepare(scenario, settings)
-    with progress_line() as show:
+    with search_progress() as show:
         result = api.export(
-            problem,
-            file,
-            model,
-            formulation=formulation,
-            time_limit=time_limit,
-            on_progress=lambda progress: show(search_line(progress)),
+            problem, file, model, formulation=formulation, time_limit=time_limit, on_progress=show
         )
     holds = UNPROVED_MODELS[model] if result is None else result.headline()
     print(printable(f"Wrote {file}. {holds}"))
