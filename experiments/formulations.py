@@ -43,11 +43,11 @@ class FormulationStudy(Summary):
 
     @property
     def rows(self) -> list[Row]:
-        return [
-            {"scenario": best.problem.name, **row, "optimum": _optimum(best)}
-            for best, rows in zip(self.best, self.models, strict=True)
-            for row in rows
-        ]
+        rows: list[Row] = []
+        for best, models in zip(self.best, self.models, strict=True):
+            optimum = best.objective if best.status == "optimal" else None
+            rows += [{"scenario": best.problem.name, **row, "optimum": optimum} for row in models]
+        return rows
 
     def headline(self) -> str:
         feasible = sum(bool(row["feasible"]) for row in self.rows)
@@ -113,10 +113,6 @@ def _with_first_cuts(problem: Problem) -> Model:
     separator = Separator(Evaluator(problem))
     separator.seed()
     return formulate(problem, "single-level", cuts=separator.cuts)
-
-
-def _optimum(best: Result) -> float | None:
-    return best.objective if best.status == "optimal" else None
 
 
 def _measure(problem: Problem, model: Model, time_limit: float | None) -> dict[str, Any]:

@@ -7,14 +7,11 @@ from typing import Any, TypeAlias, cast
 
 from cordon.heuristics.genetic import GaSettings
 from cordon.methods import METHODS
-from cordon.methods.options import Heuristic, Options, OwnCode
+from cordon.methods.options import Heuristic, Options
 from cordon.models.data.problem import Problem
-from cordon.models.staffing import Formulation
 from cordon.readers.scenario import load
-from cordon.solvers.additions import Customise
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.record import Progress
-from cordon.support.errors import InputError
 from cordon.support.workers import Workers
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -29,12 +26,6 @@ def as_problem(scenario: Scenario) -> Problem:
 
 def as_workers(workers: Workers | int | None) -> Workers:
     return workers if isinstance(workers, Workers) else Workers(workers)
-
-
-def as_own_code(customise: Customise | None, formulation: str | Formulation) -> OwnCode:
-    if customise is not None and not callable(customise):
-        raise InputError(f"customise is a function that takes a Pyomo model, not {customise!r}.")
-    return OwnCode(customise, formulation if callable(formulation) else None)
 
 
 def as_options(method: MethodLike, equilibrium: str | MsaSettings, **rest: Any) -> Options:

@@ -8,11 +8,10 @@ from cordon.api.arguments import (
     Path,
     Scenario,
     as_options,
-    as_own_code,
     as_problem,
     as_workers,
 )
-from cordon.methods.options import Options
+from cordon.methods.options import Options, OwnCode
 from cordon.methods.unused import warn_of_unused_options
 from cordon.models.staffing import Formulation
 from cordon.questions import assign as assignment
@@ -26,6 +25,7 @@ from cordon.solvers.additions import Customise
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.record import Record
+from cordon.support.errors import InputError
 from cordon.support.workers import Workers
 from cordon.writers.model_files import program_path, write_program
 
@@ -56,8 +56,10 @@ def solve(
     to `customise`, which may add to them. `formulation` is that of the staffing program in
     "fixed-point". An option that the method does not use draws a warning.
     """
+    if customise is not None and not callable(customise):
+        raise InputError(f"customise is a function that takes a Pyomo model, not {customise!r}.")
     limits = {"time_limit": time_limit, "gap": gap, "all_optimal": all_optimal}
-    own = as_own_code(customise, formulation)
+    own = OwnCode(customise, formulation if callable(formulation) else None)
     named = "bounds" if own.formulation else formulation
     tools = {"solver": solver, "formulation": named, "threads": threads}
     options = as_options(method, equilibrium, seed=seed, **limits, **tools)
