@@ -24,10 +24,10 @@ class ScenarioRecord(TypedDict, total=False):
     overridden: list[str]
     replaced: list[Keys]  # each override's key, and its old and new value
     units: str  # in words
-    unit_keys: tuple[str, ...]  # the keys that would change them
+    unit_keys: list[str]  # the keys that would change them
     minutes_assumed: bool
     has_lengths: bool
-    unread: tuple[str, ...]  # columns that bear on the times, but were not used
+    unread: list[str]  # columns that bear on the times, but were not used
     columns: list[Keys]  # each table's used and unused columns
     warnings: list[str]
     nodes_inside: list[Id]  # by a boundary

@@ -5,6 +5,7 @@ from cases import collection
 from files import CLEAN, LINKS, NET_TNTP, NODES_CSV, TRIPS_CSV, TRIPS_TNTP, contents, lines, write
 
 import cordon
+from cordon.readers.networks.tntp import read_tntp_nodes
 
 
 def tntp(folder, net=NET_TNTP, trips=TRIPS_TNTP, **keys):
@@ -150,3 +151,9 @@ def test_public_networks_load_unedited_and_solve(run, name):
 def test_the_bundled_cities_state_their_unit_of_length(name, metres):
     collection()
     assert cordon.load(name).network.lengths[1] == pytest.approx(metres)
+
+
+@pytest.mark.parametrize("header", ["node Y X ;", "~ node lat lon ;"])
+def test_a_node_files_header_gives_the_order_even_as_a_comment(tmp_path, header):
+    (path := tmp_path / "nodes.tntp").write_text(f"{header}\n1 52.5 13.4 ;\n")
+    assert read_tntp_nodes(path, None).coordinates == {1: (13.4, 52.5)}

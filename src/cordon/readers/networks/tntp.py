@@ -36,7 +36,7 @@ class _File:
                 self.tags[" ".join(tag[1].upper().split())] = line, tag[2].strip()
             elif content.replace(";", "").strip():
                 self.body.append((line, content))
-            elif not self.body and "capacity" in comment.lower():
+            elif not self.body and re.search(r"capacity|^\s*node\s+(x|y|lat|lon)", comment.lower()):
                 self.header = comment
         for name, limit in SIZES.items():
             if (claimed := self.tag(f"NUMBER OF {name}")) is not None:
@@ -192,7 +192,8 @@ def _trip_records(file: _File) -> Iterator[TripRecord]:
 
 
 def read_tntp_nodes(path: Path, encoding: str | None) -> Nodes:
-    file, nodes, header = _File(path, encoding), Nodes(), ""
+    file, nodes = _File(path, encoding), Nodes()
+    header = file.header.replace(";", " ")
     rows = [(line, text.replace(";", " ")) for line, text in file.body]
     while rows and not rows[0][1].split()[0][0].isdigit():  # a header, of which any is taken
         header = rows.pop(0)[1]
