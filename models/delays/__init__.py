@@ -3,4 +3,6 @@
 # The names that `network.delay` takes.
 DELAYS = {
     "bpr": "cordon.models.delays.bpr:Bpr",
+    "conical": "cordon.models.delays.conical:Conical",
+    "akcelik": "cordon.models.delays.akcelik:Akcelik",
 }

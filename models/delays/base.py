@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import lru_cache
 from pkgutil import resolve_name
 from typing import Any, NamedTuple, Protocol
 
@@ -10,8 +11,8 @@ import numpy as np
 
 from cordon.models.delays import DELAYS
 from cordon.support.errors import InputError, look_up
-from cordon.support.tabulation import Tables, greatest, joined, tabulate
-from cordon.support.values import Floats, Ints
+from cordon.support.tabulation import Tables, greatest, tabulate
+from cordon.support.values import Bools, Floats, Ints
 
 POWER_LAW = -1  # in place of a table's number
 TOLERANCE = 1e-13  # of a table
@@ -66,16 +67,25 @@ class Factor(Delay):
         """The load is flow over capacity."""
 
     def shapes(self, links: Links) -> Shapes:
-        """A link whose BPR time is constant, as with an alpha of 0, stays constant."""
-        times, flat = links.free_flow_time, links.free_flow_time * links.alpha * links.beta == 0
+        times, flat = links.free_flow_time, is_constant(links)
         return Shapes(
             empty=times * self.factor(0.0),
             growth=np.where(flat, 0.0, times),
             capacity=np.where(flat, 1.0, links.capacity),
             power=np.ones(len(times)),
             table=np.where(flat, POWER_LAW, 0),
-            tables=joined([shape_table(self.factor)]),
+            tables=_factor_table(self),
         )
+
+
+@lru_cache(maxsize=100)  # a worker is sent the network anew with each job
+def _factor_table(delay: Factor) -> Tables:
+    return shape_table(delay.factor)
+
+
+def is_constant(links: Links) -> Bools:
+    """A link whose BPR time is constant, as with an alpha of 0, is so under any delay."""
+    return np.asarray(links.free_flow_time * links.alpha * links.beta == 0)
 
 
 def shape_table(function: Callable[[float], float]) -> Tables:
