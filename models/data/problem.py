@@ -17,10 +17,13 @@ from cordon.models.data.demand import Demand
 from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.models.data.objective import Objective
 from cordon.models.data.scenario import ScenarioRecord
-from cordon.models.delays.base import delay_keys
+from cordon.models.delays.base import AT_LOAD, delay_keys, named_delay
 from cordon.models.delays.bpr import Bpr
+from cordon.models.delays.own import OwnDelay
 from cordon.models.objectives.base import Criterion
+from cordon.models.queues.own import AT_INFLOW, OwnWait
 from cordon.support.errors import InputError, listing
+from cordon.support.own_functions import OwnFunction
 from cordon.support.values import Floats, Ints, assign_fields
 
 
@@ -92,6 +95,30 @@ class Problem:
     ) -> Problem:
         """A copy that minimises "cost", "total_wait" or a function, at a cost within `budget`."""
         return replace(self, objective=Objective(minimise, budget))
+
+    def with_delay(self, delay: Callable[[float], float] | str, **parameters: float) -> Problem:
+        """A copy in which `delay(flow / capacity)` multiplies each free-flow time.
+
+        The name of a built-in delay will do too, with its `alpha` and `beta`.
+        """
+        if parameters and not isinstance(delay, str):
+            raise InputError(f"Only a delay that is named takes {listing(parameters)}.")
+        chosen = (
+            named_delay(delay, **parameters)
+            if isinstance(delay, str)
+            else OwnDelay(OwnFunction(delay, AT_LOAD))
+        )
+        network = replace(self.network, delay=chosen)
+        _ = network.shapes  # refuses a function that falls
+        return replace(self, network=network)
+
+    def with_wait(self, wait: Callable[[float, int, float], float]) -> Problem:
+        """A copy whose mean wait in minutes is `wait(inflow, checkpoints, service_rate)`.
+
+        The inflow is in veh/h, and the rate in veh/min. An endless wait is `math.inf`.
+        """
+        model = OwnWait(OwnFunction(wait, AT_INFLOW))
+        return self.with_cordon(self.required_cordon.with_values(queue_model=model))
 
     def in_period(self, name: str) -> Problem:
         """The problem of one period alone."""

@@ -14,6 +14,7 @@ from cordon.support.errors import InputError, look_up
 from cordon.support.tabulation import Tables, greatest, tabulate
 from cordon.support.values import Bools, Floats, Ints
 
+AT_LOAD = "At a load of {:.6g}, the delay"
 POWER_LAW = -1  # in place of a table's number
 TOLERANCE = 1e-13  # of a table
 MOST_LOAD, MOST_FACTOR = 2.0**20, 1e9  # a table ends at either, and goes on as a straight line
@@ -91,11 +92,13 @@ def is_constant(links: Links) -> Bools:
 def shape_table(function: Callable[[float], float]) -> Tables:
     """The rise of a function of the load, from its value at 0."""
     end, empty = 1.0, function(0.0)
+    if empty > MOST_FACTOR:
+        raise InputError(f"{AT_LOAD.format(0)} is {empty:g}, so no road can be used.")
     while end < MOST_LOAD and function(end) <= MOST_FACTOR:
         end *= 2
     if function(end) > MOST_FACTOR:
         end = greatest(lambda load: function(load) <= MOST_FACTOR, 0.0, end) or math.ulp(1.0)
-    table = tabulate(function, end, TOLERANCE, "At a load of {:.6g}, the delay".format)
+    table = tabulate(function, end, TOLERANCE, AT_LOAD.format)
     table.pieces["coefficients"][:, 0] -= empty
     table.pieces["area"] -= empty * table.pieces["centre"]
     return table._replace(error=table.error * (1 + empty))

@@ -20,6 +20,7 @@ from cordon.support.values import Floats, Ints
 DEGREE = 10
 MOST_PIECES = 400  # a noisy function stops here, and keeps the error that it has
 WORST_ERROR = 1e-4  # with more, the function jumps
+ROUNDING = 1e-11  # an error below this may be the function's own
 NOISE = 1e-9  # of 1 + the value: a fall or a dent that the margins of every cut allow for
 
 # On a piece, the value is a polynomial in (x − centre) × scale. `area` is the integral to `centre`.
@@ -78,7 +79,7 @@ def tabulate(
 ) -> Tables:
     """The one table of a `function` from 0 to `end`. `where` starts a sentence about a point."""
 
-    def fit(start: float, end: float) -> _Fit:
+    def fit(start: float, end: float, before: float = math.inf) -> _Fit:
         points = np.minimum(start + (end - start) / 2 * (1 + POINTS), end)
         values = np.array([function(x) for x in points.tolist()])
         _check_rises(points, values, where)
@@ -87,15 +88,17 @@ def tabulate(
         error = float((np.abs(POWERS @ coefficients - values) / (1 + values)).max())
         # No table can be more exact than the rounding of x itself allows.
         blur = 1e-15 * end * (values[-1] - values[0]) / (end - start) / (1 + values[-1])
-        urgency = tolerance + min(blur, NOISE) - error if end - start > 1e-13 * end else 0.0
+        is_noise = before / 3 < error < ROUNDING  # halving has stopped helping
+        is_final = is_noise or end - start <= 1e-13 * end
+        urgency = 0.0 if is_final else tolerance + min(blur, NOISE) - error
         return _Fit(urgency, start, end, error, points, values, coefficients)
 
     fits = [fit(0.0, end)]
     while fits[0].urgency < 0 and len(fits) < MOST_PIECES:
         worst = heapq.heappop(fits)
         middle = (worst.start + worst.end) / 2
-        heapq.heappush(fits, fit(worst.start, middle))
-        heapq.heappush(fits, fit(middle, worst.end))
+        heapq.heappush(fits, fit(worst.start, middle, worst.error))
+        heapq.heappush(fits, fit(middle, worst.end, worst.error))
     worst = max(fits, key=lambda each: each.error)
     if worst.error > WORST_ERROR:
         raise InputError(f"{where(worst.start)} jumps. Without continuity there is no equilibrium.")
