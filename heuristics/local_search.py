@@ -55,8 +55,7 @@ def first_design(evaluator: Evaluator) -> Verdict | None:
     """Staff the inflows under a toll, and add checkpoints wherever the equilibrium needs more."""
     problem, cordon = evaluator.problem, evaluator.cordon
     tolls = np.array([entry.usual_wait for entry in cordon])
-    inflows = evaluator.inflows(tolls, gap=1e-6).max(axis=0)
-    wanted, verdict = cordon.least_counts(inflows.tolist()), None
+    wanted, verdict = problem.least_counts(evaluator.inflows(tolls, gap=1e-6)), None
     # Under side constraints each is an integer program, and the rounds soon repeat themselves.
     nearest = cache(partial(nearest_design, problem, record=evaluator.record))
     for _ in range(STAFFING_ROUNDS):
@@ -65,7 +64,7 @@ def first_design(evaluator: Evaluator) -> Verdict | None:
         verdict = evaluator(design)
         if verdict.feasible:
             break
-        needed = cordon.least_counts(verdict.inflows) if verdict.inflows else [1] * len(cordon)
+        needed = problem.least_counts(verdict.period_inflows) or [1] * len(cordon)
         wanted = [max(pair) for pair in zip(design, needed, strict=True)]
     return verdict
 

@@ -46,7 +46,7 @@ NEGLIGIBLE = 1e-8
 
 @dataclass(frozen=True)
 class Curves:
-    """The points of all links and counts. Stretch s has the corners `first[s]` + 0, 1 and 2.
+    """The points of all links and counts. Segment s has the corners `first[s]` + 0, 1 and 2.
 
     `entry` is the link's position in the cordon. With periods, each has its own curves.
     """
@@ -87,12 +87,13 @@ def enclose(
     `reach` has one row for each period. No route uses a link twice, so by default it is all trips.
     `check` may raise, to stop.
     """
-    positions, cordon = problem.entry_positions, problem.required_cordon
+    positions = problem.entry_positions
     priced, fine = split_roads(problem)[1], problem.criterion.sums_queues
     labels: list[tuple[int, int, int]] = []
     first: list[int] = []
     blocks = []
-    for (period, demand), (i, entry) in product(enumerate(problem.demands), enumerate(cordon)):
+    for (period, demand), i in product(enumerate(problem.demands), range(len(positions))):
+        entry = problem.at(period).required_cordon.entries[i]
         most = float(demand.trips.sum() if reach is None else reach[period, i])
         for count in counts[i]:
             check()

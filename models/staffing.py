@@ -1,10 +1,11 @@
 """The upper level, (9)-(13), for inflows that do not respond to the design.
 
-Every measure of a queue falls as checkpoints are added, so for a given inflow the nonlinear
-constraints (10) and (11), like any standard, say no more than "at least this many". Three
-formulations state that; they have the same optimum.
+Every built-in measure of a queue falls as checkpoints are added, and a user's own is assumed to. So
+for a given inflow the nonlinear constraints (10) and (11), like any standard, say no more than "at
+least this many". Three formulations state that; they have the same optimum.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from statistics import fmean
 from typing import Any
@@ -15,7 +16,6 @@ from numpy.typing import ArrayLike
 
 from cordon.models.core import Model, design_model
 from cordon.models.core import design_of as design_of  # a released import path
-from cordon.models.data.entry import EntryLink
 from cordon.models.data.problem import Problem
 from cordon.support.errors import InputError, suggestion
 from cordon.support.values import Floats, Id
@@ -40,7 +40,9 @@ def staffing_program(
         check_formulation(formulation)
         formulation = FORMULATIONS[formulation]
     cordon, periods = problem.required_cordon, np.atleast_2d(np.asarray(inflows, float))
-    least = cordon.least_counts(busiest := periods.max(axis=0).tolist())
+    if len(periods) == 1:
+        periods = periods.repeat(len(problem.demands), axis=0)
+    least, busiest = problem.least_counts(periods), periods.max(axis=0).tolist()
     m = design_model(problem, "staffing", by_link)
     entries = dict(zip(m.ENTRIES, cordon, strict=True))
     m.inflow = pyo.Param(m.ENTRIES, initialize=dict(zip(entries, busiest, strict=True)), doc="λ_i")
@@ -51,7 +53,7 @@ def staffing_program(
     if not isinstance(m.component("wait_limit"), pyo.Constraint):
         raise InputError("A staffing formulation must add a constraint named wait_limit.")
     if problem.criterion.sums_queues:
-        _total_wait(m, entries, dict(zip(entries, periods.T, strict=True)))
+        _total_wait(m, problem, periods)
     return m
 
 
@@ -64,20 +66,26 @@ def without_wait_limit(
     return m
 
 
-def _total_wait(m: Model, entries: Mapping[Id, EntryLink], inflows: Mapping[Id, Floats]) -> None:
+def _total_wait(m: Model, problem: Problem, inflows: Floats) -> None:
     """For a given inflow the mean queue is convex in the count, so its chords state it exactly."""
     m.cost.deactivate()
     m.queue = pyo.Var(m.ENTRIES, domain=pyo.NonNegativeReals, doc="λ_i W_i, averaged over periods")
     m.total_wait = pyo.Objective(expr=sum(m.queue.values()))
     m.chord = pyo.ConstraintList()
-    for i, entry in entries.items():
+    for n, (i, entry) in enumerate(zip(m.ENTRIES, problem.required_cordon, strict=True)):
+        own = [(problem.at(t).required_cordon.entries[n], row[n]) for t, row in enumerate(inflows)]
+        gain = math.inf
         for k in range(max(m.least_feasible[i], entry.min_checkpoints), entry.max_checkpoints + 1):
-            here, after = (
-                fmean(entry.queue(x, n).total_wait for x in inflows[i]) for n in (k, k + 1)
-            )
-            if here - after < NO_GAIN:
+            here, after = (fmean(e.queue(x, c).total_wait for e, x in own) for c in (k, k + 1))
+            if k < entry.max_checkpoints and not -NO_GAIN <= here - after <= gain + NO_GAIN:
+                raise InputError(
+                    f"The staffing program cannot state the total wait: on entry link {entry.link} "
+                    f"it does not fall ever more slowly at {k} checkpoints. Use the method exact."
+                )
+            if (gain := here - after) < NO_GAIN:
+                m.queue[i].setlb(here if here > 100 * NO_GAIN else 0.0)
                 break
-            m.chord.add(m.queue[i] >= here - (here - after) * (m.checkpoints[i] - k))
+            m.chord.add(m.queue[i] >= here - gain * (m.checkpoints[i] - k))
 
 
 def check_formulation(name: str) -> None:

@@ -125,7 +125,8 @@ class Customised(Evaluator):
         sites = iter(model.SITES)
         for state in states:
             delay = delays(priced, state.flow).value
-            for entry, count, k in zip(self.cordon, design, links, strict=True):
+            cordon = self.problem.at(state.period).required_cordon
+            for entry, count, k in zip(cordon, design, links, strict=True):
                 site, queue = next(sites), entry.queue(state.flow[k], count)
                 values = {"inflow": queue.inflow, "wait": queue.wait, "queue": queue.total_wait}
                 for name, value in (values | {"price": queue.wait + delay[k]}).items():

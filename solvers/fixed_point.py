@@ -61,7 +61,7 @@ def fixed_point(
             source, design = "escape", _escape(programs, inflows, seen) or design
         repeated, busiest = design in seen, tuple(inflows.max(axis=0).tolist())
         verdict = seen[design] = evaluator(design)
-        least = tuple(evaluator.cordon.least_counts(busiest))
+        least = tuple(evaluator.problem.least_counts(inflows))
         outcome = (verdict.cost, verdict.feasible, least, solved, verdict.waits)
         trace.append(Round(busiest, source, design, *outcome))
         if repeated:
@@ -82,8 +82,7 @@ class _Programs(NamedTuple):
     def staff(self, inflows: Floats) -> tuple[str, Design | None]:
         if design := self._solve(self._staffing(inflows)):
             return "program", design
-        wanted = self.evaluator.cordon.least_counts(inflows.max(axis=0).tolist())
-        return "nearest", self.nearest(inflows, wanted)
+        return "nearest", self.nearest(inflows, self.evaluator.problem.least_counts(inflows))
 
     def nearest(self, inflows: Floats, wanted: Sequence[int]) -> Design | None:
         evaluator = self.evaluator

@@ -11,6 +11,7 @@ from cordon.models.data.network import plain_ids
 from cordon.models.queues import QUEUE_MODELS
 from cordon.models.queues.base import MOST_LOAD, Queue, QueueModel
 from cordon.models.queues.erlang import MINUTES_PER_HOUR, least_count
+from cordon.models.queues.peak import Peak
 from cordon.models.queues.standards import (
     WAIT_TOLERANCE,
     ServiceLevel,
@@ -33,7 +34,8 @@ class EntryLink:
 
     `service_rate` is in veh/min per checkpoint, `max_wait` in minutes, `max_queue` in vehicles and
     `cost` per checkpoint. `min_checkpoints = 0` allows closing the link. A limit of None is off.
-    `service_level` is a pair of a wait and a share, and `standards` are the user's own.
+    `service_level` is a pair of a wait and a share, and `standards` are the user's own. With a
+    `peak`, in minutes, the queue starts empty and is followed for so long.
     """
 
     link: Id
@@ -48,6 +50,7 @@ class EntryLink:
     service_cv: float = 1.0
     standards: Sequence[Standard] = ()
     queue_model: str | QueueModel = "steady"
+    peak: float | None = None
 
     def __post_init__(self) -> None:
         of = f"of entry link {self.link}"
@@ -59,7 +62,8 @@ class EntryLink:
             min_checkpoints=whole_number(self.min_checkpoints, f"min_checkpoints {of}"),
             max_checkpoints=whole_number(self.max_checkpoints, f"max_checkpoints {of}"),
             cost=number(self.cost, f"cost {of}"),
-            max_load=_limit(self.max_load, f"max_load {of}", share=True),
+            max_load=_limit(self.max_load, f"max_load {of}"),
+            peak=_limit(self.peak, f"peak {of}"),
             max_queue=_limit(self.max_queue, f"max_queue {of}"),
             service_level=_service_level(self.service_level, f"service_level {of}"),
             service_cv=number(self.service_cv, f"service_cv {of}"),
@@ -71,7 +75,11 @@ class EntryLink:
                 f"min_checkpoints {of} is {self.min_checkpoints}, above its max_checkpoints of "
                 f"{self.max_checkpoints}. To close a link, set both to 0."
             )
-        _ = self.model
+        if not self.model.may_overload and (self.max_load or 0) >= 1:
+            raise InputError(
+                f"max_load {of} is a share below 1, such as 0.9, not {self.max_load:g}. Only in a "
+                "peak can a load be higher."
+            )
         if not self.all_standards:
             raise InputError(
                 f"max_wait {of} is off, and nothing else bounds its wait. Set max_load, max_queue "
@@ -94,6 +102,13 @@ class EntryLink:
 
     @cached_property
     def model(self) -> QueueModel:
+        if self.peak and self.queue_model != "steady":
+            raise InputError(
+                f"A peak follows the M/M/c queue, but the wait of entry link {self.link} is "
+                f"{self.queue_model}. Leave out the one or the other."
+            )
+        if self.peak:
+            return Peak(self.peak)
         if isinstance(self.queue_model, QueueModel):
             return self.queue_model
         named: QueueModel = resolve_name(look_up(QUEUE_MODELS, self.queue_model, "queue_model"))()
@@ -116,6 +131,12 @@ class EntryLink:
                 self._check_bounded(self.queue(inflow, checkpoints))
             self._greatest[checkpoints, margins] = inflow
         return self._greatest[checkpoints, margins]
+
+    @property
+    def most_inflow(self) -> float:
+        """The most that any allowed count serves to the standards."""
+        is_rising = self.model.falls_with_count and not self.standards
+        return max(map(self.greatest_inflow, self.counts[-1:] if is_rising else self.counts))
 
     def wait_table(self, checkpoints: int, inflow: float) -> Tables | None:
         """Up to `inflow`, and at least as far as the margins of a verdict reach."""
@@ -183,13 +204,9 @@ class EntryLink:
         return f"EntryLink({', '.join(f'{k}={v!r}' for k, v in self.to_dict().items())})"
 
 
-def _limit(value: object, what: str, share: bool = False) -> float | None:
-    if value is None or value is False or value == math.inf:
-        return None
-    limit = number(value, what, positive=True)
-    if share and limit >= 1:
-        raise InputError(f"{what} is a share below 1, such as 0.9, not {value}.")
-    return limit
+def _limit(value: object, what: str) -> float | None:
+    is_off = value is None or value is False or value == math.inf
+    return None if is_off else number(value, what, positive=True)
 
 
 def _service_level(value: Any, what: str) -> ServiceLevel | None:

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon
@@ -32,7 +33,8 @@ class Problem:
     """Everything that a method needs. The entry links are put in the network's link order.
 
     Without a cordon, the problem can only be assigned. With `periods`, one design must hold under
-    each of their demands, and `demand` is not used.
+    each of their demands, and `demand` is not used. `peaks` gives some of them, by name, a peak
+    of their own in place of the entry links'; None is the steady state.
     """
 
     network: Network
@@ -43,6 +45,7 @@ class Problem:
     scenario: ScenarioRecord = field(repr=False)
     periods: Mapping[str, Demand]
     objective: Objective
+    peaks: Mapping[str, float | None]
 
     def __init__(
         self,
@@ -54,6 +57,7 @@ class Problem:
         scenario: Mapping[str, Any] | None = None,
         periods: Mapping[str, Demand] | None = None,
         objective: Objective | None = None,
+        peaks: Mapping[str, float | None] | None = None,
     ) -> None:
         periods, nodes = _checked_periods(periods or {}), set(network.nodes)
         for each in (demand, *periods.values()):
@@ -70,6 +74,9 @@ class Problem:
         assign_fields(self, periods=periods, objective=objective or Objective())
         for constraint in self.constraints:
             constraint.rows(self.required_cordon)
+        assign_fields(self, peaks=dict(peaks or {}))
+        for period in self.peaks:
+            self.in_period(period)  # refuses a wrong name or length
 
     @property
     def required_cordon(self) -> Cordon:
@@ -86,9 +93,11 @@ class Problem:
         """A copy with these side constraints added."""
         return replace(self, constraints=self.constraints + constraints)
 
-    def with_periods(self, periods: Mapping[str, Demand]) -> Problem:
+    def with_periods(
+        self, periods: Mapping[str, Demand], peaks: Mapping[str, float | None] | None = None
+    ) -> Problem:
         """A copy in which one design must hold under each of these demands, by name."""
-        return replace(self, periods=periods)
+        return replace(self, periods=periods, peaks=peaks or {})
 
     def with_objective(
         self, minimise: str | Callable[[Any], float], budget: float | None = None
@@ -125,9 +134,26 @@ class Problem:
         if name not in self.periods:
             known = f"there are {listing(self.periods)}" if self.periods else "there are none"
             raise InputError(f"There is no period {name!r}; {known}.")
-        alone = replace(self, demand=self.periods[name], periods={}, scenario={})
+        cordon, demand = self.cordon, self.periods[name]
+        if cordon and name in self.peaks:
+            cordon = cordon.with_values(peak=self.peaks[name])
+        alone = replace(self, demand=demand, cordon=cordon, periods={}, peaks={}, scenario={})
         assign_fields(alone, scenario=self.scenario)  # it grows with the periods, so is not copied
         return alone
+
+    def at(self, period: int) -> Problem:
+        """A problem whose entry links queue as they do in the period of this number."""
+        return self._each_period[period] if self.peaks else self
+
+    @cached_property
+    def _each_period(self) -> list[Problem]:
+        return [self.in_period(name) for name in self.periods]
+
+    def least_counts(self, inflows: ArrayLike) -> list[int]:
+        """Each entry link's fewest checkpoints for `inflows`, which has a row for each period."""
+        rows = enumerate(np.asarray(inflows, float).tolist())
+        needs = (self.at(period).required_cordon.least_counts(row) for period, row in rows)
+        return [max(counts) for counts in zip(*needs, strict=True)]
 
     @property
     def criterion(self) -> Criterion:

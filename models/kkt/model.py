@@ -55,8 +55,8 @@ def kkt_model(problem: Problem, pieces: int = PIECES) -> Model:
 
     m.drivers = pyo.Block(*([names] if names else []))
     periods: list[str | None] = [*names] or [None]
-    for t, demand, own in zip(periods, problem.demands, routes, strict=True):
-        limits, drivers = Limits(problem, demand, own), m.drivers[t]
+    for n, (t, demand, own) in enumerate(zip(periods, problem.demands, routes, strict=True)):
+        limits, drivers = Limits(problem.at(n), demand, own), m.drivers[t]
         _roads(drivers, limits, (pieces + 1) // 2)
         _queues(m, t, limits, pieces)
         _route_choice(drivers, limits)

@@ -79,9 +79,9 @@ class Effort:
         return self.on_tree >= SECANT_DELAY * (equilibria * self._equilibrium) and not may_close
 
     def make_secants(self, recent_inflows: Sequence[Floats]) -> None:
-        if not self._secants:
-            longest, periods = longest_waits(self._evaluator, self._counts), self._evaluator.periods
-            self._secants = [Secants(self._separator, longest, t) for t in range(len(periods))]
+        for period in range(len(self._secants), len(self._evaluator.periods)):
+            longest = longest_waits(self._evaluator, self._counts, period)
+            self._secants.append(Secants(self._separator, longest, period))
         for maker in self._secants:
             maker.add_cuts(recent_inflows if SECANT_DELAY else ())
 

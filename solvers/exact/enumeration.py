@@ -32,7 +32,7 @@ def enumerate_designs(evaluator: Evaluator) -> None:
     """
     cordon, record, objective = evaluator.cordon, evaluator.record, evaluator.problem.objective
     check_enumerable(evaluator.problem)
-    must_cross, budget = evaluator.must_cross(), objective.budget_steps(cordon)
+    budget = objective.budget_steps(cordon)
     for design in designs_by_cost(cordon):
         if objective.criterion.from_counts:
             record.raise_bound(cost := cordon.cost(design))
@@ -41,7 +41,8 @@ def enumerate_designs(evaluator: Evaluator) -> None:
         if cordon.steps(design) > budget:
             break
         record.check()
-        if evaluator.capacities(design).sum() >= must_cross * (1 - 1e-12):
+        must_cross, served = evaluator.shortfall(design)
+        if served >= must_cross * (1 - 1e-12):
             evaluator(design)
     record.raise_bound(math.inf)
 

@@ -36,7 +36,8 @@ def useful_counts(problem: Problem, budget: float = math.inf, ties: bool = False
         if (not ties or (cost and problem.criterion.from_counts)) and (
             problem.side_rows[0][:, i] >= 0
         ).all():
-            most = min(most, _ample(entry, all_trips))
+            own = [problem.at(t).required_cordon.entries[i] for t in range(len(problem.demands))]
+            most = min(most, _ample(own, all_trips))
         ranges.append(range(entry.min_checkpoints, max(most, entry.min_checkpoints) + 1))
     return ranges
 
@@ -51,31 +52,33 @@ def whole_curves(evaluator: Evaluator) -> Curves:
 
 def _curves(evaluator: Evaluator, counts: Sequence[range]) -> Curves:
     """Those of the `counts`, as far as traffic can reach."""
-    longest, periods = longest_waits(evaluator, counts), range(len(evaluator.periods))
-    most = np.array([inflow_bounds(evaluator, longest, period) for period in periods])
+    longest = (longest_waits(evaluator, counts, t) for t in range(len(evaluator.periods)))
+    most = np.array([inflow_bounds(evaluator, waits, t) for t, waits in enumerate(longest)])
     return enclose(evaluator.problem, counts, most, evaluator.record.check)
 
 
-def longest_waits(evaluator: Evaluator, counts: Sequence[range]) -> Floats:
+def longest_waits(evaluator: Evaluator, counts: Sequence[range], period: int) -> Floats:
     """The longest that each link's standards allow, with any of its `counts`."""
     longest = np.zeros(len(counts))
-    for i, entry in enumerate(evaluator.cordon):
+    for i, entry in enumerate(evaluator.problem.at(period).required_cordon):
         for count in counts[i]:
             evaluator.record.check()
             longest[i] = max(longest[i], entry.longest_wait(count))
     return longest
 
 
-def _ample(entry: EntryLink, all_trips: float) -> int:
+def _ample(periods: Sequence[EntryLink], all_trips: float) -> int:
     """An allowed count that serves all trips with no wait, if one is found; else the greatest."""
 
     def suffice(count: int) -> bool:
-        return entry.queue(all_trips, count).wait <= NO_WAIT and not entry.failed(all_trips, count)
+        waits = (entry.queue(all_trips, count).wait for entry in periods)
+        return max(waits) <= NO_WAIT and not any(e.failed(all_trips, count) for e in periods)
 
-    if not (entry.model.falls_with_count and suffice(entry.max_checkpoints)):
-        return entry.max_checkpoints
+    counts = periods[0].counts
+    if not (all(entry.model.falls_with_count for entry in periods) and suffice(counts[-1])):
+        return counts[-1]
     # A user's standard may fail at more checkpoints. Bisection still ends on a count that it tried.
-    return entry.counts[bisect_left(entry.counts, True, key=suffice)]
+    return counts[bisect_left(counts, True, key=suffice)]
 
 
 def open_budget(evaluator: Evaluator, ties: bool) -> int:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cordon.models.data.cordon import Cordon
+from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import EquilibriumSolver
 from cordon.solvers.equilibrium.shared.trees import all_or_nothing
 from cordon.support.values import Floats
@@ -24,11 +24,12 @@ def least_crossings(solver: EquilibriumSolver, weights: Floats) -> float:
     return float(np.sum(least * pairs.given_trips))
 
 
-def crossing_bound(cordon: Cordon, must_cross: float) -> float:
+def crossing_bound(problem: Problem, must_cross: float) -> float:
     """A first bound on the cost: the least counts, and the cheapest service for the rest."""
+    cordon = problem.required_cordon
     rates = [entry.service(1) for entry in cordon]
     least = [entry.min_checkpoints for entry in cordon]
-    if any(entry.model.may_overload for entry in cordon):
+    if any(problem.peaks.values()) or any(entry.model.may_overload for entry in cordon):
         return cordon.cost(least)
     unserved = must_cross - float(np.dot(rates, least))
     cheapest = min(step / rate for step, rate in zip(cordon.cost_steps, rates, strict=True))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial, reduce
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -182,27 +182,26 @@ class Evaluator:
 
     def _weigh(self, design: Design, tight: bool = False) -> tuple[Verdict, list[Equilibrium], str]:
         """The verdict and its equilibria; and for a rejection without proof, why it has none."""
-        capacities, links = self.capacities(design), self.problem.entry_positions
-        states, doubt, refuted = [], "", False
-        for period in range(len(self.periods)):
+        links, periods = self.problem.entry_positions, range(len(self.periods))
+        states, overloads, doubt, refuted = [], [], "", False
+        for period in periods:
             state, sure = self.settle(design, period, tight)
-            within = bool((state.flow[links] <= capacities).all())
+            overloads.append(state.flow[links] - self.capacities(design, period))
+            within = bool((overloads[-1] <= 0).all())
             if not within or (sure == "open" and self.strict):
                 doubt = why_unproved(state, sure)
             refuted |= not within and sure in self.sound_rejections
             states.append(state)
-        feasible = not doubt
-        each = np.array([state.flow[links] for state in states])
-        inflows = each.max(axis=0)
+        inflows, feasible = [state.flow[links] for state in states], not doubt
         verdict = Verdict(
             design,
             self.cordon.cost(design),
             feasible,
-            tuple(inflows.tolist()),
-            tuple((inflows - capacities).tolist()),
-            tuple(self.waits(design, inflows).tolist()) if feasible else None,
+            _worst(inflows),
+            _worst(overloads),
+            _worst([self.waits(design, inflows[t], t) for t in periods]) if feasible else None,
             self._objective(design, states) if feasible else None,
-            tuple(map(tuple, each.tolist())),
+            tuple(tuple(row.tolist()) for row in inflows),
         )
         return verdict, states, "" if refuted else doubt
 
@@ -220,8 +219,8 @@ class Evaluator:
     ) -> tuple[Equilibrium, Certainty]:
         """The design's equilibrium, solved as far as its verdict needs or, if `tight`, can be."""
         precise, solver = self.periods[period]
-        costs = with_queues(precise.roads, self.problem, design)
-        judge = partial(certainty, self.cordon, design, costs)
+        costs = with_queues(precise.roads, own := self.problem.at(period), design)
+        judge = partial(certainty, own.required_cordon, design, costs)
         first = state = self.equilibrium(costs, solver=solver, enough=self.rough_excess)
         sure = judge(state)
         if not self.strict:
@@ -257,13 +256,28 @@ class Evaluator:
 
     def must_cross(self) -> float:
         """The traffic that has no way round the cordon, in the period with most."""
-        everyone = np.ones(len(self.cordon))
-        return max(least_crossings(period.precise, everyone) for period in self.periods)
+        return max(self._crossings)
 
-    def capacities(self, design: Design) -> Floats:
+    def shortfall(self, design: Design) -> tuple[float, float]:
+        """What must cross and what the design serves, in the period in which it lacks most."""
+        pairs = [
+            (x, float(self.capacities(design, t).sum())) for t, x in enumerate(self._crossings)
+        ]
+        return max(pairs, key=lambda pair: pair[0] - pair[1])
+
+    @cached_property
+    def _crossings(self) -> list[float]:
+        return [least_crossings(each.precise, np.ones(len(self.cordon))) for each in self.periods]
+
+    def capacities(self, design: Design, period: int = 0) -> Floats:
         """Λ(c): the most that each entry link serves to its standards."""
-        return np.array([e.greatest_inflow(n) for e, n in zip(self.cordon, design, strict=True)])
+        links = zip(self.problem.at(period).required_cordon, design, strict=True)
+        return np.array([entry.greatest_inflow(count) for entry, count in links])
 
-    def waits(self, design: Design, inflows: Floats) -> Floats:
-        links = zip(self.cordon, inflows, design, strict=True)
+    def waits(self, design: Design, inflows: Floats, period: int = 0) -> Floats:
+        links = zip(self.problem.at(period).required_cordon, inflows, design, strict=True)
         return np.array([entry.queue(inflow, count).wait for entry, inflow, count in links])
+
+
+def _worst(periods: Sequence[Floats]) -> tuple[float, ...]:
+    return tuple(reduce(np.maximum, periods).tolist())

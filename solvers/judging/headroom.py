@@ -44,16 +44,17 @@ class _Unconverged(Exception):
 
 def headroom(evaluator: Evaluator, design: Design) -> Headroom | None:
     """Below 1 for a design that fails as it is. None if an equilibrium is too inexact to tell."""
-    problem = evaluator.problem
-    costs = with_queues(evaluator.precise.roads, problem, design)
+    problem, solvers = evaluator.problem, [each.precise for each in evaluator.periods]
+    costs = [with_queues(each.roads, problem.at(each.period), design) for each in solvers]
+    links = costs[0].queue_link
 
     def trial(factor: float) -> _Trial:
-        scaled = as_if_grown(costs, factor)
-        states = [evaluator.equilibrium(scaled, GAP, each.precise) for each in evaluator.periods]
+        scaled = [as_if_grown(each, factor) for each in costs]
+        states = [evaluator.equilibrium(scaled[each.period], GAP, each) for each in solvers]
         if not all(state.converged for state in states):
             raise _Unconverged
-        inflows = np.array([state.flow[costs.queue_link] for state in states])
-        return _Trial(factor, inflows / np.maximum(scaled.knee, 1e-300))
+        inflows = np.array([state.flow[links] for state in states])
+        return _Trial(factor, inflows / np.maximum([each.knee for each in scaled], 1e-300))
 
     try:
         holding, failing = _first_failure(trial)
@@ -62,7 +63,7 @@ def headroom(evaluator: Evaluator, design: Design) -> Headroom | None:
     if failing is None:
         return Headroom(MOST, None)
     period, queue = np.unravel_index(failing.use.argmax(), failing.use.shape)
-    link = problem.network.link_ids[costs.queue_link[queue]]
+    link = problem.network.link_ids[links[queue]]
     return Headroom(holding, link, [*problem.periods, None][period])
 
 

@@ -21,8 +21,9 @@ def objective_range(
     if problem.criterion.from_counts:
         return verdict.cost, verdict.cost
     if problem.criterion.sums_queues:
-        costs = with_queues(road_costs(problem.network), problem, verdict.design)
-        lows, highs = zip(*(total_wait_range(costs, state) for state in states), strict=True)
+        roads = road_costs(problem.network)
+        costs = (with_queues(roads, problem.at(state.period), verdict.design) for state in states)
+        lows, highs = zip(*map(total_wait_range, costs, states), strict=True)
         return fmean(lows), fmean(highs)
     # Any other is taken as computed, and is shown feasible designs only.
     return (-math.inf, math.inf) if verdict.objective is None else (verdict.objective,) * 2

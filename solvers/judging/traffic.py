@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from cordon.models.costs import road_costs, road_times
+from cordon.models.data.entry import EntryLink
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
 from cordon.models.queues.base import Queue
@@ -43,8 +44,8 @@ class Traffic:
     @property
     def periods(self) -> dict[str, "Traffic"]:
         """The traffic of each period, by its name."""
-        flows = zip(self.problem.periods, self.period_flows, strict=False)
-        return {name: Traffic(self.problem, self.design, flow) for name, flow in flows}
+        flows = enumerate(zip(self.problem.periods, self.period_flows, strict=False))
+        return {name: Traffic(self.problem.at(t), self.design, flow) for t, (name, flow) in flows}
 
     @property
     def shown_period(self) -> int:
@@ -54,14 +55,24 @@ class Traffic:
     @property
     def queues(self) -> tuple[Queue, ...]:
         """Each entry link's queue; none without a design or a steady state."""
-        flows = [flow for flow in self.period_flows or [self.flow] if flow is not None]
+        return tuple(queue for _, queue in self._worst)
+
+    @property
+    def entry_links(self) -> tuple[EntryLink, ...]:
+        """Those of the `queues`: each with the peak of its worst period."""
+        return tuple(entry for entry, _ in self._worst) or tuple(self.problem.cordon or ())
+
+    @property
+    def _worst(self) -> list[tuple[EntryLink, Queue]]:
+        """With periods, one in which the link fails, if any; then that of the longest wait."""
         if self.design is None or self.flow is None:
-            return ()
-        links = (self.problem.required_cordon, self.problem.entry_positions, self.design)
-        return tuple(
-            entry.queue(max(flow[position] for flow in flows), count)
-            for entry, position, count in zip(*links, strict=True)
-        )
+            return []
+        if self.period_flows:
+            links = zip(*(each._worst for each in self._each_period), strict=True)
+            return [max(periods, key=lambda pair: _severity(*pair)) for periods in links]
+        inflows = self.flow[self.problem.entry_positions]
+        own = zip(self.problem.required_cordon, inflows, self.design, strict=True)
+        return [(entry, entry.queue(inflow, count)) for entry, inflow, count in own]
 
     @property
     def entries(self) -> tuple[EntryState, ...]:
@@ -77,7 +88,8 @@ class Traffic:
 
     @property
     def max_wait(self) -> float | None:
-        return max((queue.wait for queue in self.queues), default=None)
+        periods = self._each_period if self.queues else []
+        return max((queue.wait for each in periods for queue in each.queues), default=None)
 
     @property
     def total_wait(self) -> float | None:
@@ -120,6 +132,10 @@ class Traffic:
         return list(self.periods.values()) or [self]
 
 
+def _severity(entry: EntryLink, queue: Queue) -> tuple[bool, float, float]:
+    return bool(entry.failed(queue.inflow, queue.checkpoints)), queue.wait, queue.inflow
+
+
 def road_time(network: Network, flow: Floats) -> float:
     """Σ flow × time without the waits, in veh·h an hour."""
     return float((flow * road_times(road_costs(network), flow)).sum()) / 60
@@ -131,5 +147,6 @@ def traffic_of(problem: Problem, design: Design | None, flows: Sequence[Floats |
         return Traffic(problem, design, flows[0] if flows else None)
     busiest = None
     if flows and all(flow is not None for flow in flows):
-        busiest = max(flows, key=lambda flow: Traffic(problem, design, flow).total_wait or 0.0)
+        periods = (Traffic(problem.at(t), design, flow) for t, flow in enumerate(flows))
+        busiest = max(periods, key=lambda each: each.total_wait or 0.0).flow
     return Traffic(problem, design, busiest, period_flows=tuple(flows))

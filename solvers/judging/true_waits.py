@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cordon.models.costs import with_queues
+from cordon.models.data.cordon import Cordon
+from cordon.models.data.problem import Problem
 from cordon.solvers.equilibrium.base import Equilibrium, EquilibriumSolver, NoRouteError
 from cordon.solvers.judging.certainty import why_unproved
 from cordon.solvers.judging.crossing import least_crossings
@@ -25,7 +27,7 @@ class TrueState(NamedTuple):
 
 def true_state(evaluator: Evaluator, design: Design, period: int) -> TrueState:
     """The straight continuation of W is moved further out until no inflow lies on it."""
-    problem, (precise, solver) = evaluator.problem, evaluator.periods[period]
+    problem, (precise, solver) = evaluator.problem.at(period), evaluator.periods[period]
     try:
         state, sure = evaluator.settle(design, period, tight=problem.criterion.sums_queues)
     except NoRouteError:
@@ -36,7 +38,7 @@ def true_state(evaluator: Evaluator, design: Design, period: int) -> TrueState:
         state = state if factor == 1 else evaluator.equilibrium(costs, solver=solver)
         overloaded = costs.queue_link[state.flow[costs.queue_link] > costs.knee]
         if not len(overloaded):
-            reasons = _complaints(evaluator, design, state)
+            reasons = _complaints(problem, design, state)
             if factor > 1 and not reasons:  # overloaded once, and then within its limits
                 reasons = ["the equilibrium is too loose to keep the waits in limits"]
             if evaluator.strict:
@@ -46,17 +48,15 @@ def true_state(evaluator: Evaluator, design: Design, period: int) -> TrueState:
         beyond = np.isin(problem.entry_positions, overloaded)
         waits = np.where(beyond, state.time[problem.entry_positions], 0.0)
         for weights in (np.ones(len(design)), beyond.astype(float), waits / waits.max()):
-            if reason := _overflow(precise, design, weights):
+            if reason := _overflow(precise, problem.required_cordon, design, weights):
                 return TrueState(None, [reason], True)
     links = listing(np.array(evaluator.cordon.links, object)[beyond])
     reason = f"the wait on entry link {links} is over {factor:,.0f} times too long, if finite"
     return TrueState(None, [reason], sure == "proved")
 
 
-def _complaints(evaluator: Evaluator, design: Design, state: Equilibrium) -> list[str]:
-    links = zip(
-        evaluator.cordon, state.flow[evaluator.problem.entry_positions], design, strict=True
-    )
+def _complaints(problem: Problem, design: Design, state: Equilibrium) -> list[str]:
+    links = zip(problem.required_cordon, state.flow[problem.entry_positions], design, strict=True)
     return [
         f"entry link {entry.link} {standard.complaint(entry.queue(inflow, count))}"
         for entry, inflow, count in links
@@ -64,9 +64,9 @@ def _complaints(evaluator: Evaluator, design: Design, state: Equilibrium) -> lis
     ]
 
 
-def _overflow(solver: EquilibriumSolver, design: Design, weights: Floats) -> str:
+def _overflow(solver: EquilibriumSolver, cordon: Cordon, design: Design, weights: Floats) -> str:
     """Why no steady state exists, if the weighted entry links show it."""
-    cordon, staffed = solver.problem.required_cordon, np.array(design) > 0
+    staffed = np.array(design) > 0
     if any(entry.model.may_overload for entry in cordon):
         return ""
     service = np.array([entry.service(count) for entry, count in zip(cordon, design, strict=True)])

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
 from cordon.solvers.judging.evaluator import Evaluator
@@ -17,13 +19,13 @@ def unlimited_design(problem: Problem, record: Record) -> Design | None:
     cordon = problem.required_cordon.with_values(max_checkpoints=MAX_CHECKPOINTS)
     free = replace(problem, cordon=cordon, constraints=(), objective=Objective())
     evaluator = Evaluator(free, record=record)
-    inflows = evaluator.inflows().max(axis=0).tolist()
+    inflows = evaluator.inflows()
     design = tuple(max(entry.min_checkpoints, 1) for entry in cordon)
     for _ in range(ROUNDS):
-        design = tuple(map(max, design, cordon.least_counts(inflows)))
+        design = tuple(map(max, design, free.least_counts(inflows)))
         if max(design) > MAX_CHECKPOINTS:
             break
         if (verdict := evaluator(design)).feasible:
             return design
-        inflows = verdict.inflows
+        inflows = np.array(verdict.period_inflows)
     return None

@@ -156,7 +156,7 @@ def _inspect(problem: Problem) -> Inspection:
     entries = _entry_rows(problem, state)
     facts["must_cross"] = least_crossings(solver, np.ones(len(entries)))
     facts["capacity"] = sum(entry["greatest_inflow"] for entry in entries)
-    if facts["must_cross"] > sum(e.greatest_inflow(e.max_checkpoints) for e in problem.cordon):
+    if facts["must_cross"] > sum(entry.most_inflow for entry in problem.cordon):
         warnings.append("No design can be feasible. Raise max_checkpoints or service_rate.")
     return Inspection(
         problem, facts, entries, warnings + _zone_warnings(problem) + _cordon_warnings(problem)

@@ -5,6 +5,7 @@ numbers, then has the design as feasible.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
@@ -18,7 +19,7 @@ from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
 from cordon.solvers.judging.unlimited import unlimited_design
 from cordon.solvers.rounding import nearest_design
-from cordon.support.errors import listing
+from cordon.support.errors import InputError, listing
 from cordon.support.values import Design
 
 
@@ -32,13 +33,16 @@ def explain_infeasibility(problem: Problem, record: Record) -> Iterator[str]:
     evaluation = evaluate_design(evaluator, fullest)
     allowed = "allowed" if fullest == most else f"that fit {names}"
     yield f"With the most checkpoints {allowed}, {_text(fullest)}: {'; '.join(evaluation.reasons)}."
-    if (must_cross := evaluator.must_cross()) > (served := evaluator.capacities(most).sum()):
+    must_cross, served = evaluator.shortfall(most)
+    if must_cross > served:
         binding = (e.binding(max(n, 1)).name for e, n in zip(evaluator.cordon, most, strict=True))
         yield (
             f"{must_cross:,.0f} veh/h must cross the cordon, and at their greatest counts the "
             f"entry links serve {served:,.0f} within their {' or '.join(dict.fromkeys(binding))}."
         )
-    remedy = _looser_standards(evaluation) if evaluation.queues else None
+    remedy = None
+    with suppress(InputError):  # one period may need a limit that another cannot have
+        remedy = _looser_standards(evaluation) if evaluation.queues else None
     if remedy and Evaluator(remedy[0], record=record)(fullest).feasible:
         yield f"A {remedy[1]} would make that design feasible."
     if design := unlimited_design(problem, record):
@@ -59,13 +63,15 @@ def _rounded(value: float, digits: int, rounding: str = ROUND_CEILING) -> float:
 def _looser_standards(evaluation: Evaluation) -> tuple[Problem, str] | None:
     """Each standard that fails, loosened on all links to what the worst of them needs."""
     cordon = evaluation.problem.required_cordon
-    states = [(e, q) for e, q in zip(cordon, evaluation.queues, strict=True) if q.checkpoints]
+    periods = evaluation.periods.values() or [evaluation]
+    links = (zip(each.entry_links, each.queues, strict=True) for each in periods)
+    states = [(entry, queue) for own in links for entry, queue in own if queue.checkpoints]
     failed = {s.name: (e, s) for e, q in states for s in e.failed(q.inflow, q.checkpoints)}
     queues: list[Queue] = [queue for _, queue in states]
     changes = []
     for name, (entry, standard) in failed.items():
         worst = max(standard.measure(queue) for queue in queues)
-        limit = _rounded(worst, 3 if name != "max_load" or worst < 0.999 else 9)
+        limit = _rounded(worst, 3 if name != "max_load" or not 0.999 <= worst < 1 else 9)
         value: Any = limit
         words = f"{name} of {limit:.12g}" + (" min" if name == "max_wait" else "")
         if not standard.built_in:

@@ -53,7 +53,7 @@ def search(run: Run, prime: Callable[[Evaluator], object] | None = None) -> None
     try:
         with faithful_interrupts(record.interrupt):
             if proving and problem.criterion.from_counts:
-                record.raise_bound(crossing_bound(run.evaluator.cordon, run.evaluator.must_cross()))
+                record.raise_bound(crossing_bound(problem, run.evaluator.must_cross()))
             elif proving and problem.criterion.sums_queues:
                 record.raise_bound(0.0)
             if prime is not None:

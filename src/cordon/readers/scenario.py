@@ -61,6 +61,9 @@ def _load(file: ScenarioFile) -> Problem:
         recorded["zones_inside"] = enclosure.inside
     with blamed_on(file.place("demand")):
         problem = Problem(network, demands[0], cordon, (), file.name, recorded, periods, objective)
+    if peaks := {each.name: each.peak or None for each in keys.period if each.peak is not None}:
+        with blamed_on(file.place("period")):
+            problem = problem.with_periods(periods, peaks)
     with blamed_on(file.place("constraint")):
         return problem.with_constraints(*(SideConstraint(**dict(c)) for c in keys.constraint))
 

@@ -15,12 +15,14 @@ from cordon.support.errors import listing
 MODEL = "Queues take no road space in the model, and block no other traffic."
 DESIGN_KEY = (
     "Inflows are in veh/h. Load is the share of the time for which a checkpoint is busy. The wait "
-    "and the queue are means, and 95% of drivers wait no longer than the 95% wait. A queue that "
-    "starts empty needs roughly its settling time to get near its mean."
+    "and the queue are means."
 )
-LENGTH_KEY = (
-    f" The share of a link that is filled is for one lane, at {VEHICLE_SPACE:g} m a vehicle."
-)
+COLUMN_KEYS = {
+    "last_wait": "The last wait and the queue are at the peak's end. Its load may exceed 1.",
+    "wait_95": "95% of drivers wait no longer than the 95% wait.",
+    "settling_time": "A queue that starts empty needs roughly its settling time to near its mean.",
+    "queue_share": f"The share that is filled is of one lane, at {VEHICLE_SPACE:g} m a vehicle.",
+}
 
 
 def assumptions(problem: Problem, checkpoints: bool = True) -> Iterator[str]:
@@ -50,7 +52,9 @@ def assumptions(problem: Problem, checkpoints: bool = True) -> Iterator[str]:
         yield f"Side constraints: {listing((rule.name for rule in problem.constraints), 20)}."
     if problem.objective.budget is not None:
         yield f"The budget is {amount(problem.objective.budget)}."
-    models = dict.fromkeys(entry.model.in_words() for entry in problem.required_cordon)
+    names = [f"In period {name}: " for name in problem.periods] if problem.peaks else [""]
+    cordons = [(name, problem.at(t).required_cordon) for t, name in enumerate(names)]
+    models = dict.fromkeys(name + e.model.in_words() for name, cordon in cordons for e in cordon)
     yield " ".join([*models, MODEL, *approximations(problem)])
 
 
@@ -107,7 +111,7 @@ def override_table(problem: Problem, varied: Collection[str] = ()) -> Table:
 
 def design_table(result: ExplainedTraffic) -> Table:
     keys = (
-        "link", "name", "checkpoints", "wait", "queue", "load", "wait_95",
+        "link", "name", "checkpoints", "wait", "last_wait", "queue", "load", "wait_95",
         "settling_time", "queue_share", "inflow", "inflow_without", "binding", "nodes",
     )  # fmt: skip
     rows: list[Row] = []
@@ -118,6 +122,7 @@ def design_table(result: ExplainedTraffic) -> Table:
         rows.append({key: row[key] for key in keys})
     columns = {
         "wait": ("wait (min)", ",.2f"),
+        "last_wait": ("last wait (min)", ",.2f"),
         "wait_95": ("95% wait (min)", ",.1f"),
         "inflow": ("inflow", ",.0f"),
         "inflow_without": ("inflow without checkpoints", ",.0f"),

@@ -1,5 +1,6 @@
 """Waits, the course of a search, runs against the optimum, and the frontier."""
 
+import math
 from itertools import cycle
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from cordon.experiments.comparison.compare import Comparison
 from cordon.experiments.frontier import Frontier, wait_of
 from cordon.models.data.problem import Problem
+from cordon.models.queues.peak import Peak
 from cordon.report.style import (
     BLUE,
     GREEN,
@@ -29,7 +31,7 @@ from cordon.solvers.judging.traffic import Traffic
 
 def plot_waits(result: Traffic, ax: Axes | None = None) -> Axes:
     """Each entry link's wait against its limit, for a solved or evaluated design."""
-    entries, cordon = result.entries, result.problem.required_cordon.entries
+    entries, cordon = result.entries, result.entry_links
     ax, rows = axes(ax, (7.0, 1.2 + 0.28 * len(entries))), np.arange(len(entries))
     waits = np.array([entry.wait or 0.0 for entry in entries])
     staffed = zip(cordon, entries, strict=False)
@@ -44,6 +46,25 @@ def plot_waits(result: Traffic, ax: Axes | None = None) -> Axes:
     ax.set_yticks(rows, labels)
     ax.set(xlabel="minutes", ylim=(len(entries) - 0.5, -0.5))
     legend_above(ax)
+    return ax
+
+
+def plot_queues(result: Traffic, ax: Axes | None = None) -> Axes:
+    """Each entry link's mean queue through its peak. The longest few are named."""
+    ax, names = axes(ax), result.problem.network.names
+    links = zip(result.entry_links, result.queues, strict=False)
+    peaked = [(entry, queue) for entry, queue in links if entry.peak and queue.checkpoints]
+    colours = iter((BLUE, ORANGE, GREEN, PINK, RED, INK))
+    for entry, queue in sorted(peaked, key=lambda pair: -pair[1].length):
+        times = np.linspace(0, math.sqrt(entry.peak or 0), 41) ** 2
+        lengths = [0.0, *(Peak(minutes).length(queue) for minutes in times[1:].tolist())]
+        colour, name = next(colours, None), link_label(entry.link, names.get(entry.link))
+        ax.plot(times, lengths, color=colour or GREY, label=colour and name)
+    ax.set(
+        xlabel="minutes into the peak", ylabel="vehicles waiting", xlim=(0, None), ylim=(0, None)
+    )
+    if peaked:
+        legend_above(ax)
     return ax
 
 

@@ -97,7 +97,7 @@ def _mark_entries(
 ) -> None:
     """Labels stand in two columns beside the map, where they cannot hide it or one another."""
     entries, middles = result.entries, lines.mean(axis=1)
-    staffed = zip(result.problem.required_cordon, entries, strict=True)
+    staffed = zip(result.entry_links, entries, strict=True)
     limits = [entry.longest_wait(state.checkpoints) for entry, state in staffed]
     colours = [
         RED if (e.wait or 0) > limit else BLUE for e, limit in zip(entries, limits, strict=True)

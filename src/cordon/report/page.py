@@ -112,7 +112,11 @@ def _design_sections(traffic: ExplainedTraffic) -> Iterator[Section]:
         height = min(1.3 + 0.24 * len(traffic.entries), 40)
         caption = "Mean waits, against the longest that the standards allow at each count."
         waits = [picture(report.plot_waits, traffic, caption, height, NARROW)]
-        key = briefing.DESIGN_KEY + briefing.LENGTH_KEY * ("queue_share" in table.rows[0])
+        if any(entry.peak for entry in traffic.entry_links):
+            caption = "The mean number of vehicles that wait, through the peak."
+            waits.append(picture(report.plot_queues, traffic, caption, 3.2, NARROW))
+        told = (text for name, text in briefing.COLUMN_KEYS.items() if name in table.rows[0])
+        key = " ".join([briefing.DESIGN_KEY, *told])
     yield Section("The design", (), _html([table]), waits, key=key)
     if traffic.period_tables() and traffic.flow is not None:
         yield Section("Each period", tables=_html(traffic.period_tables()))

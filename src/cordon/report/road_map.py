@@ -94,7 +94,7 @@ def _entries(
     states = {state.link: state for state in result.entries}
     needs = {row["link"]: row for row in getattr(result, "need_rows", list)()}
     entries: list[dict[str, Any]] = []
-    for road, entry in zip(roads, result.problem.cordon or (), strict=False):
+    for road, entry in zip(roads, result.entry_links, strict=False):
         label, told, failing = short(entry.link), "", False
         if state := states.get(entry.link):
             count = state.checkpoints

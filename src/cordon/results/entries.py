@@ -13,7 +13,7 @@ from cordon.support.values import Floats
 
 MEASURES = (
     "load", "queue", "wait_95", "binding", "name", "length", "queue_share", "settling_time",
-    "inflow_without",
+    "inflow_without", "last_wait",
 )  # fmt: skip
 
 
@@ -32,7 +32,7 @@ class TabledTraffic(Traffic):
         """Small: other measures than the wait show only where a standard limits them."""
         cordon = self.problem.required_cordon.entries
         names = {standard.name for entry in cordon for standard in entry.all_standards}
-        shown = ["link", "name", "from", "to", "checkpoints", "inflow", "wait"]
+        shown = ["link", "name", "from", "to", "checkpoints", "inflow", "wait", "last_wait"]
         shown += ["limit"] if names == {"max_wait"} else ["load", "queue", "wait_95", "binding"]
         rows = []
         for row, entry in zip(self.entry_rows(), cordon, strict=False):
@@ -42,17 +42,14 @@ class TabledTraffic(Traffic):
         if any(row["name"] for row in rows):  # a street's name says more than its two nodes
             rows = [{k: v for k, v in row.items() if k not in ("from", "to")} for row in rows]
         title = "Each entry link in its worst period" if self.problem.periods else ""
-        return Table(title, without_blank(rows, "name"))
+        return Table(title, without_blank(rows, "name", "last_wait"))
 
     def period_tables(self) -> list[Table]:
-        keys = ("link", "name", "inflow", "wait")
-        return [
-            Table(
-                f"Period {period['name']}",
-                without_blank([{k: row[k] for k in keys} for row in period["entries"]], "name"),
-            )
-            for period in self.period_rows()
-        ]
+        keys, tables = ("link", "name", "inflow", "wait", "last_wait"), []
+        for period in self.period_rows():
+            rows = [{key: row[key] for key in keys} for row in period["entries"]]
+            tables.append(Table(f"Period {period['name']}", without_blank(rows, "name", keys[-1])))
+        return tables
 
     def period_rows(self) -> list[dict[str, Any]]:
         return [
@@ -81,7 +78,7 @@ class TabledTraffic(Traffic):
 
 def entry_rows(traffic: Traffic, without: Sequence[Floats] = ()) -> list[dict[str, Any]]:
     """`binding` names the standard that allows the least inflow at the link's count."""
-    problem, network = traffic.problem, traffic.problem.network
+    network = traffic.problem.network
     rows = [state.to_dict() | dict.fromkeys(MEASURES) for state in traffic.entries]
     flows = traffic.period_flows or [traffic.flow]
     for row in rows:
@@ -90,7 +87,7 @@ def entry_rows(traffic: Traffic, without: Sequence[Floats] = ()) -> list[dict[st
         pairs = zip(flows, without, strict=False)
         if both := [(0.0 if flow is None else flow[k], free[k]) for flow, free in pairs]:
             row["inflow_without"] = float(max(both)[1])  # in the link's worst period
-    for row, queue, entry in zip(rows, traffic.queues, problem.cordon or (), strict=False):
+    for row, queue, entry in zip(rows, traffic.queues, traffic.entry_links, strict=False):
         if queue.checkpoints:
             row |= {"load": queue.load, "queue": queue.length} | queue.model.details(queue)
             with suppress(InputError):  # the model may give only the mean

@@ -7,6 +7,8 @@ from functools import cached_property
 from statistics import fmean
 from typing import Any, Self
 
+import numpy as np
+
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, without_blank
 from cordon.results.effects import Effects, effects_of, gaining_links
@@ -88,18 +90,20 @@ class ExplainedTraffic(TabledTraffic, Summary):
         if self.effects is None or self.effects.needs is None:
             return []
         network, cordon = self.problem.network, self.problem.required_cordon
+        periods = (self.problem.at(t).required_cordon for t in range(len(self.problem.demands)))
+        served = np.min([[entry.most_inflow for entry in each] for each in periods], axis=0)
         links = zip(cordon, self.problem.entry_positions, self.effects.needs, strict=True)
         return [
             {
                 "link": entry.link,
                 "name": network.names.get(entry.link),
                 "inflow_without": max((float(flow[k]) for flow in self._without), default=None),
-                "greatest_inflow": math.floor(entry.greatest_inflow(entry.max_checkpoints)),
+                "greatest_inflow": math.floor(served[i]),
                 "needs": count,
                 "may_have": entry.max_checkpoints,
                 "short_by": max(count - entry.max_checkpoints, 0),
             }
-            for entry, k, count in links
+            for i, (entry, k, count) in enumerate(links)
         ]
 
     def need_table(self) -> Table:

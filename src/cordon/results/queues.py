@@ -68,7 +68,8 @@ def queue_warnings(traffic: Traffic, limits: Mapping[Id, float]) -> Iterator[str
         named = [f"{duration(times[link])} on {link_in_words(network, link)}" for link in slow]
         yield (
             f"A queue takes longer than a peak hour to settle: about {listing(named, MOST_NAMED)}. "
-            "If that inflow lasts only an hour and meets no queue at first, waits are shorter."
+            "If that inflow lasts only an hour and meets no queue at first, waits are shorter: "
+            "set cordon.peak = 60 to design for that."
         )
 
 

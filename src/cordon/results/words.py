@@ -45,6 +45,7 @@ def change_in_words(before: float, after: float, unit: str) -> str:
 
 
 def approximations(problem: Problem) -> list[str]:
-    if all(entry.service_cv == 1 for entry in problem.required_cordon):
-        return []
-    return ["With a service_cv other than 1, waits are by Allen and Cunneen's approximation."]
+    periods = (problem.at(t).required_cordon for t in range(len(problem.demands)))
+    peaks = {bool(entry.peak) for cordon in periods for entry in cordon if entry.service_cv != 1}
+    how = ("by Allen and Cunneen's approximation", "approximated by stretching the peak's time")
+    return [f"With a service_cv other than 1, waits are {how[each]}." for each in sorted(peaks)]

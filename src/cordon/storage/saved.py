@@ -43,6 +43,8 @@ def describe(problem: Problem) -> dict[str, Any]:
         "entry_links": [entry_keys(entry) for entry in problem.cordon or ()],
         "constraints": constraints,
         "periods": list(problem.periods),
+        "peaks": dict(problem.peaks),
+        "delay": repr(problem.network.delay),
         "objective": {"minimise": problem.objective.name, "budget": problem.objective.budget},
     }
 

@@ -36,6 +36,7 @@ file = {network}
 # capacity_scale = 1.0   # capacities must come to veh/h
 # toll_factor = 0.0      # minutes per unit of toll
 # distance_factor = 0.0  # minutes per unit of length
+# delay = "bpr"          # how a road's time rises with its flow; or "conical", or "akcelik"
 
 [demand]
 file = {trips}
@@ -52,6 +53,7 @@ file = {trips}
 # inside, a list of the protected nodes; or links, a list of the entry links.
 {off}service_rate = 2.0    # veh/min at one checkpoint
 {off}max_wait = 5.0        # minutes
+# peak = 60             # minutes for which the demand lasts; left out, queues are in a steady state
 {off}min_checkpoints = 1   # 0 allows closing a link
 {off}max_checkpoints = 50
 {off}cost = 1.0            # of one checkpoint
@@ -169,6 +171,7 @@ def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
         trips = zip(demand.origins, demand.destinations, demand.trips.tolist(), strict=True)
         tables[file] = csv_text(("origin", "destination", "trips"), trips)
         lines += ["", "[[period]]", f"name = {_toml(name)}"] if name else ["", "[demand]"]
+        lines += _keys({"peak": problem.peaks[name] or False}) if name in problem.peaks else []
         lines += [f'file = "{file}"', *_choice(demand, "period" if name else "demand")]
     lines += _cordon(problem)
     if (objective := problem.objective) != Objective():

@@ -156,7 +156,7 @@ def _links_at_fault(judged: Evaluation, evaluator: Evaluator) -> list[Id]:
     if judged.flow is not None:
         over = [
             bool(state.checkpoints and entry.failed(state.inflow or 0.0, state.checkpoints))
-            for entry, state in zip(cordon, judged.entries, strict=True)
+            for entry, state in zip(judged.entry_links, judged.entries, strict=True)
         ]
     else:  # no steady state, so the waits that are continued as a straight line must tell
         over = [each > 0 for each in evaluator(design).overloads] or [False] * len(design)

@@ -96,12 +96,12 @@ class ScenarioFile:
     def _inherit(self, period: PeriodKeys) -> DemandSource:
         own = period.model_fields_set - {"name"}
         for key in self.overrides:
-            if key.startswith("demand.") and (name := key.split(".")[1]) in own:
+            if key.startswith(("demand.", "cordon.")) and (name := key.split(".")[1]) in own:
                 warn(
                     f"{self.path}: the override {key} does not reach the period {period.name}, "
                     f"which has its own {name}. Set period.{period.name}.{name} for that."
                 )
-        values = {name: getattr(period, name) for name in own}
+        values = {name: getattr(period, name) for name in own - {"peak"}}
         # Trips come from a file or from productions, so a period's choice replaces the other.
         if "file" in own:
             values = {"productions": None, "destinations": None} | values

@@ -40,6 +40,7 @@ def _off(value: object) -> object:
 Name = Annotated[Any, BeforeValidator(_id)]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
+MinutesOrOff = Annotated[Positive | Literal[False] | None, BeforeValidator(_off)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Count = Annotated[int, BeforeValidator(_whole), Field(ge=0, le=MAX_CHECKPOINTS)]
 Repeats = Annotated[int, BeforeValidator(_whole), Field(ge=1, le=10**8)]
@@ -101,6 +102,7 @@ class DemandKeys(FileKeys):
 
 class PeriodKeys(DemandKeys):
     name: Annotated[str, Field(min_length=1)]
+    peak: MinutesOrOff = None
 
 
 class ServiceLevelKeys(Keys):
@@ -110,15 +112,16 @@ class ServiceLevelKeys(Keys):
 
 class EntryKeys(Keys):
     service_rate: Positive | None = None
-    max_wait: Annotated[Positive | Literal[False] | None, BeforeValidator(_off)] = None
+    max_wait: MinutesOrOff = None
     min_checkpoints: Count | None = None
     max_checkpoints: Count | None = None
     cost: NotNegative | None = None
-    max_load: Annotated[float, Field(gt=0, lt=1)] | Literal[False] | None = None
+    max_load: Positive | Literal[False] | None = None
     max_queue: Positive | Literal[False] | None = None
     service_level: ServiceLevelKeys | Literal[False] | None = None
     service_cv: NotNegative | None = None
     queue_model: str | None = None
+    peak: MinutesOrOff = None
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(include=set(EntryKeys.model_fields), exclude_none=True)
