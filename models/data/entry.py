@@ -9,7 +9,7 @@ from typing import Any
 
 from cordon.models.data.network import plain_ids
 from cordon.models.queues import QUEUE_MODELS
-from cordon.models.queues.base import MOST_LOAD, Queue, QueueModel
+from cordon.models.queues.base import MOST_LOAD, Queue, QueueModel, check_wait_rises
 from cordon.models.queues.erlang import MINUTES_PER_HOUR, least_count
 from cordon.models.queues.peak import Peak
 from cordon.models.queues.standards import (
@@ -126,6 +126,8 @@ class EntryLink:
     def greatest_inflow(self, checkpoints: int, margins: int = 0) -> float:
         """Λ(c): the most that meets every standard, each loosened by so many of its `margins`."""
         if (checkpoints, margins) not in self._greatest:
+            if not self.model.rises:
+                check_wait_rises(self.queue(0.0, checkpoints))
             inflow = min(self._inflows(checkpoints, margins))
             if not margins:
                 self._check_bounded(self.queue(inflow, checkpoints))
@@ -151,9 +153,9 @@ class EntryLink:
         return self.all_standards[inflows.index(min(inflows))]
 
     def longest_wait(self, checkpoints: int) -> float:
-        """The wait at the greatest inflow."""
+        """The wait at the greatest inflow. If nobody takes a link, it may be over the limit."""
         if self.max_wait is not None and len(self.all_standards) == 1:
-            return self.accepted_wait
+            return max(self.accepted_wait, self.queue(0.0, checkpoints).wait)
         return self.queue(self.greatest_inflow(checkpoints), checkpoints).wait
 
     @property

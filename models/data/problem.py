@@ -22,7 +22,8 @@ from cordon.models.delays.base import AT_LOAD, delay_keys, named_delay
 from cordon.models.delays.bpr import Bpr
 from cordon.models.delays.own import OwnDelay
 from cordon.models.objectives.base import Criterion
-from cordon.models.queues.own import AT_INFLOW, OwnWait
+from cordon.models.queues.base import AT_INFLOW
+from cordon.models.queues.own import OwnWait
 from cordon.support.errors import InputError, listing
 from cordon.support.own_functions import OwnFunction
 from cordon.support.values import Floats, Ints, assign_fields

@@ -18,6 +18,8 @@ AT_LOAD = "At a load of {:.6g}, the delay"
 POWER_LAW = -1  # in place of a table's number
 TOLERANCE = 1e-13  # of a table
 MOST_LOAD, MOST_FACTOR = 2.0**20, 1e9  # a table ends at either, and goes on as a straight line
+# Short pieces at the usual loads, so that no bend there goes unseen.
+FIRST_ENDS = np.append(np.arange(0, 2, 0.125), 2.0 ** np.arange(1, 20))
 
 
 class Links(Protocol):
@@ -98,7 +100,9 @@ def shape_table(function: Callable[[float], float]) -> Tables:
         end *= 2
     if function(end) > MOST_FACTOR:
         end = greatest(lambda load: function(load) <= MOST_FACTOR, 0.0, end) or math.ulp(1.0)
-    table = tabulate(function, end, TOLERANCE, AT_LOAD.format)
+    table = tabulate(
+        function, np.append(FIRST_ENDS[end > FIRST_ENDS], end), TOLERANCE, AT_LOAD.format
+    )
     table.pieces["coefficients"][:, 0] -= empty
     table.pieces["area"] -= empty * table.pieces["centre"]
     return table._replace(error=table.error * (1 + empty))

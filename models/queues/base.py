@@ -5,11 +5,16 @@ from abc import ABC, abstractmethod
 from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.support.errors import InputError
-from cordon.support.tabulation import Tables, greatest, tabulate
+from cordon.support.tabulation import Tables, Where, check_rises, greatest, tabulate
 
 MOST_LOAD = 2.0**12  # at which the search for an inflow ends, where checkpoints can be overloaded
+CHECKED_LOADS = np.append(np.linspace(0, 2, 200, endpoint=False), np.geomspace(2, MOST_LOAD, 100))
+FIRST_PIECES = 8
+AT_INFLOW = "With {1} checkpoints and an inflow of {0:.6g} veh/h, the wait"
 
 
 class QueueModel(ABC):
@@ -22,6 +27,7 @@ class QueueModel(ABC):
 
     # What a proof may also assume. The defaults assume nothing.
     may_overload: ClassVar[bool] = True  # a wait can be finite at a load of 1 or more
+    rises: ClassVar[bool] = False  # it is known never to fall, so only its table is checked
     falls_with_count: ClassVar[bool] = False  # one more checkpoint never lengthens the wait
     is_tabulated: ClassVar[bool] = True  # if not, the kernels work out an M/M/c wait
     tolerance: ClassVar[float] = 1e-12  # of its table, which must lie above the wait's own noise
@@ -110,7 +116,18 @@ class Queue(NamedTuple):
         return value if self.inflow else 0.0
 
 
+def _where(queue: Queue) -> Where:
+    return lambda inflow: AT_INFLOW.format(inflow, queue.checkpoints)
+
+
 @lru_cache(maxsize=5000)
 def _table(top: Queue) -> Tables:
-    where = f"With {top.checkpoints} checkpoints and an inflow of {{:.6g}} veh/h, the wait"
-    return tabulate(lambda x: top.at(x).wait, top.inflow, top.model.tolerance, where.format)
+    ends = np.linspace(0, top.inflow, FIRST_PIECES + 1)
+    return tabulate(lambda x: top.at(x).wait, ends, top.model.tolerance, _where(top))
+
+
+@lru_cache(maxsize=5000)
+def check_wait_rises(empty: Queue) -> None:
+    """A table ends at the limit. A wait that fell again further on would hide feasible designs."""
+    inflows = empty.service * CHECKED_LOADS
+    check_rises(inflows, np.array([empty.at(x).wait for x in inflows.tolist()]), _where(empty))

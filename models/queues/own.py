@@ -6,8 +6,6 @@ from cordon.models.queues.base import Queue, QueueModel
 from cordon.support.errors import InputError
 from cordon.support.own_functions import OwnFunction
 
-AT_INFLOW = "With {1} checkpoints and an inflow of {0:.6g} veh/h, the wait"
-
 
 @dataclass(frozen=True, repr=False)
 class OwnWait(QueueModel):

@@ -28,7 +28,7 @@ class Peak(QueueModel):
 
     minutes: float
 
-    falls_with_count = True
+    rises = falls_with_count = True
     tolerance = 2e-13
 
     def wait(self, queue: Queue) -> float:

@@ -15,7 +15,7 @@ class Steady(QueueModel):
     """Its wait is known to be convex, and the kernels work it out, so it needs no table."""
 
     may_overload = False
-    falls_with_count = True
+    rises = falls_with_count = True
     is_tabulated = False
 
     def wait(self, queue: Queue) -> float:

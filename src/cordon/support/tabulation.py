@@ -8,6 +8,7 @@ checked at all those points, of which there are hundreds.
 import heapq
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from cordon.support.compiled import compiled
 from cordon.support.errors import InputError
 from cordon.support.values import Floats, Ints
 
+Where = Callable[[float], str]  # starts a sentence about a point
 DEGREE = 10
 MOST_PIECES = 400  # a noisy function stops here, and keeps the error that it has
 WORST_ERROR = 1e-4  # with more, the function jumps
@@ -75,14 +77,16 @@ class _Fit(NamedTuple):
 
 
 def tabulate(
-    function: Callable[[float], float], end: float, tolerance: float, where: Callable[[float], str]
+    function: Callable[[float], float], ends: Floats, tolerance: float, where: Where
 ) -> Tables:
-    """The one table of a `function` from 0 to `end`. `where` starts a sentence about a point."""
+    """The one table of a `function`, from first pieces between the `ends`, which start at 0."""
 
     def fit(start: float, end: float, before: float = math.inf) -> _Fit:
         points = np.minimum(start + (end - start) / 2 * (1 + POINTS), end)
         values = np.array([function(x) for x in points.tolist()])
-        _check_rises(points, values, where)
+        check_rises(points, values, where)
+        if values[-1] == math.inf:
+            raise InputError(f"{where(points[values.argmax()])} is infinite, but must be finite.")
         coefficients = np.linalg.solve(POWERS[::2], values[::2] - values[0])
         coefficients[0] += values[0]
         error = float((np.abs(POWERS @ coefficients - values) / (1 + values)).max())
@@ -93,7 +97,7 @@ def tabulate(
         urgency = 0.0 if is_final else tolerance + min(blur, NOISE) - error
         return _Fit(urgency, start, end, error, points, values, coefficients)
 
-    fits = [fit(0.0, end)]
+    fits = sorted(fit(start, end) for start, end in pairwise(ends.tolist()))
     while fits[0].urgency < 0 and len(fits) < MOST_PIECES:
         worst = heapq.heappop(fits)
         middle = (worst.start + worst.end) / 2
@@ -109,11 +113,9 @@ def tabulate(
     return Tables(np.array([0, len(pieces)]), pieces, error, error < NOISE and _is_convex(fits))
 
 
-def _check_rises(points: Floats, values: Floats, where: Callable[[float], str]) -> None:
-    if (endless := np.isinf(values)).any():
-        raise InputError(f"{where(points[endless.argmax()])} is infinite, and later falls.")
+def check_rises(points: Floats, values: Floats, where: Where) -> None:
     highest = np.maximum.accumulate(values)
-    if (fallen := values < highest - NOISE * (1 + highest)).any():
+    if (fallen := values < highest * (1 - NOISE) - NOISE).any():
         after = int(fallen.argmax())
         top = points[values[:after].argmax()]
         raise InputError(
