@@ -1,5 +1,6 @@
 """Random problems of the kinds that have broken a method, each small enough to enumerate."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -127,3 +128,49 @@ def with_options(problem, seed):
 
 def slowest_percent(queue):
     return queue.quantile(0.99)
+
+
+def lanes(inflow, checkpoints, service_rate):
+    load = inflow / 60 / (checkpoints * service_rate)
+    return load / (service_rate * (1 - load)) if load < 1 else math.inf
+
+
+def after_a_check(inflow, checkpoints, service_rate):
+    """Even an empty link takes time, and at some counts more than its limit."""
+    return 1.2 * (checkpoints % 3) + lanes(inflow, checkpoints, service_rate)
+
+
+def concave(inflow, checkpoints, service_rate):
+    return 5 * math.sqrt(inflow / 60 / (checkpoints * service_rate))
+
+
+def kinked(inflow, checkpoints, service_rate):
+    return 30 * max(inflow / 60 / (checkpoints * service_rate) - 0.8, 0.0)
+
+
+DELAYS = (
+    "conical",
+    "akcelik",
+    lambda x: 1 + 0.5 * x**3,
+    lambda x: 1 + x * x / (0.3 + x * x),  # first convex, then concave
+    lambda x: 1.5 + max(x - 0.7, 0.0),
+)
+
+
+def with_models(problem, seed):
+    """Options, and at least one of a peak, another delay and a user's own wait."""
+    rng, problem = np.random.default_rng([seed, 3]), with_options(problem, seed)
+    queue = rng.choice(["peak", "peak", "own", "steady"])
+    if queue == "steady" or rng.random() < 0.4:
+        problem = problem.with_delay(DELAYS[rng.integers(len(DELAYS))])
+    if queue == "own":
+        plain = {"service_level": None, "standards": (), "service_cv": 1}
+        entries = (replace(e, max_wait=e.max_wait or 3, **plain) for e in problem.cordon)
+        wait = (lanes, after_a_check, concave, kinked)[rng.integers(4)]
+        return problem.with_cordon(Cordon(entries)).with_wait(wait)
+    if queue == "peak":
+        lengths = [None, 5, 20, 60, 600]
+        peaks = {name: rng.choice(lengths) for name in problem.periods if rng.random() < 0.7}
+        cordon = problem.cordon.with_values(peak=rng.choice(lengths[1:]))
+        return problem.with_cordon(cordon).with_periods(problem.periods, peaks)
+    return problem

@@ -1,7 +1,7 @@
 """The methods that prove, against enumeration on random problems.
 
 CORDON_CASES=3000 makes this a long run. Each seed gives a problem of one of the families, first as
-it is and then with random standards, periods and objective.
+it is, then with random standards, periods and objective, and then with other delays and queues too.
 """
 
 import functools
@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from cases import paper
 from exports import value_of_file
-from families import family_problem, with_options
+from families import family_problem, with_models, with_options
 
 import cordon
 from cordon.heuristics.annealing import annealing_steps
@@ -26,6 +26,8 @@ from cordon.solvers.exact.outer_approximation import outer_approximation
 from cordon.solvers.exact.ranges import whole_curves
 from cordon.solvers.exact.separation import Separator
 from cordon.solvers.milp import SolverError
+
+KINDS = {"plain": lambda problem, seed: problem, "options": with_options, "models": with_models}
 
 
 def force_every_shortcut(patch):
@@ -59,10 +61,10 @@ def assert_no_cut_removes(design, cuts, separator):
     problem = separator.evaluator.problem
     links = problem.entry_positions
     for period, (solver, _) in enumerate(separator.evaluator.periods):
-        state = solver.solve(with_queues(solver.roads, problem, design), 1e-13)
+        state = solver.solve(with_queues(solver.roads, problem.at(period), design), 1e-13)
         flow = state.flow[links]
         delay = delays(split_roads(problem)[1], flow, links).value
-        price = delay + separator.evaluator.waits(design, flow)
+        price = delay + separator.evaluator.waits(design, flow, period)
         road = (solver.objective(state, separator.roads) - separator.references[period]) / 60
         totals = {COUNT: np.array(design), INFLOW: flow / 60, PRICE: price}
         for cut in (cut for cut in cuts if cut.period == period):
@@ -73,15 +75,20 @@ def assert_no_cut_removes(design, cuts, separator):
 
 
 def is_hidden_by_rounding(result):
-    """No method can fix a total wait that is so small a share of the travel time."""
+    """No method can fix a total wait that is so small a share of the travel time.
+
+    Nor can one where the time is flat, and its table has the error of a kink.
+    """
     solver = cordon.Evaluator(result.problem).periods[-1].precise
-    travel = solver.solve(with_queues(solver.roads, result.problem, result.design)).total_time / 60
-    return "cannot fix the total wait" in result.notes[-1] and result.objective < 1e-4 * travel
+    costs = with_queues(solver.roads, result.problem, result.design)
+    is_tiny = result.objective < 1e-4 * solver.solve(costs).total_time / 60
+    is_rough = max(costs.delay_tables.error, costs.wait_tables.error) > 1e-12
+    return "cannot fix the total wait" in result.notes[-1] and (is_tiny or is_rough)
 
 
 @functools.lru_cache(maxsize=1)
 def enumerated(seed, options):
-    problem = with_options(family_problem(seed), seed) if options else family_problem(seed)
+    problem = KINDS[options](family_problem(seed), seed)
     truth = cordon.solve(problem, "enumerate")
     if truth.status not in ("optimal", "infeasible"):
         assert is_hidden_by_rounding(truth)
@@ -103,10 +110,7 @@ def cases(usual):
     seeds = range(
         int(os.environ.get("CORDON_FIRST", 0)), int(os.environ.get("CORDON_CASES", usual))
     )
-    both = [
-        pytest.param(s, o, id=f"{s}-{'options' if o else 'plain'}") for s in seeds for o in (0, 1)
-    ]
-    return pytest.mark.parametrize(("seed", "options"), both)
+    return pytest.mark.parametrize(("seed", "options"), list(itertools.product(seeds, KINDS)))
 
 
 @cases(10)
