@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
 
-from cordon.models.costs import LinkCosts, queue_waits, road_costs, with_queues
+from cordon.models.costs import LinkCosts, delays, queue_waits, road_costs, with_queues
 from cordon.models.data.problem import Problem
 from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.judging.certainty import out_of_reach
 from cordon.solvers.judging.verdict import Verdict
+from cordon.support.values import Floats
 
 
 def objective_range(
@@ -34,7 +36,7 @@ def total_wait_range(costs: LinkCosts, state: Equilibrium) -> tuple[float, float
     inflow, knee = state.flow[costs.queue_link], costs.knee
     if not np.isfinite([*inflow, state.safe_excess]).all():
         return 0.0, np.inf
-    ends = []
+    ends, state = [], _with_less_table_error(costs, state)
     for sign, end in ((-1, np.zeros_like(knee)), (1, knee)):
         distance = 1e-8 * (inflow + 1e-3)
         while True:
@@ -46,3 +48,28 @@ def total_wait_range(costs: LinkCosts, state: Equilibrium) -> tuple[float, float
         waits = queue_waits(costs, other, knee)[0]
         ends.append(float((other * waits).sum()) / MINUTES_PER_HOUR)
     return ends[0], ends[1]
+
+
+def _with_less_table_error(costs: LinkCosts, state: Equilibrium) -> Equilibrium:
+    """For a bracket, a link's error δ counts only on the distance between the two flows.
+
+    Beyond a distance Δ at which its time has changed by 1000 δ, that is a thousandth of the link's
+    own term. So δ Δ for each link, and a little more of the excess, allow for all.
+    """
+    if not state.table_error:
+        return state
+
+    def congestion(flow: Floats) -> Floats:
+        time = delays(costs, flow).value
+        time[costs.queue_link] += queue_waits(costs, flow[costs.queue_link], costs.knee)[0]
+        return time
+
+    flow, most = state.flow, float(state.trips.sum())
+    now, distance = congestion(flow), np.full(len(flow), most)
+    error = costs.delay_tables.error * (costs.growth + now)
+    error[costs.queue_link] += costs.wait_tables.error * (1 + now[costs.queue_link])
+    for step in (most * 0.1 ** np.arange(1, 9)).tolist():
+        fall = np.where(flow > step, now - congestion(np.maximum(flow - step, 0.0)), np.inf)
+        distance[np.minimum(congestion(flow + step) - now, fall) >= 1000 * error] = step
+    less = 4 * float(error @ distance) + 0.01 * replace(state, table_error=0.0).safe_excess
+    return replace(state, table_error=min(1.01 * less, state.table_error))
