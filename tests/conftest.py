@@ -34,3 +34,8 @@ def run(capsys, monkeypatch, tmp_path):
         return Ran(ended.value.code or 0, *capsys.readouterr())
 
     return command
+
+
+def pytest_collection_modifyitems(items):
+    if not os.environ.get("CORDON_LONG"):
+        items[:] = [each for each in items if not each.get_closest_marker("long")]
