@@ -9,7 +9,7 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
-from cordon.experiments.benchmark import equilibria, proofs, whole_runs
+from cordon.experiments.benchmark import equilibria, models, proofs, whole_runs
 from cordon.models.data.problem import Problem
 from cordon.readers.scenario import load
 from cordon.support.errors import InputError, InputWarning, suggestion
@@ -55,6 +55,8 @@ def run_benchmark(
         "scaling": ("Generated grids", equilibria.scaling()),
         "designs": ("The method exact", proofs.designs(time_limit)),
         "variants": ("Standards, periods and total wait", proofs.variants(time_limit)),
+        "models": ("An equilibrium under other models", models.equilibria()),
+        "model-proofs": ("A proof under other models", models.proofs()),
         "workers": ("Two workers against one", proofs.workers()),
         "baseline": ("This release against another", proofs.baseline(time_limit)),
         "kkt": ("The textbook's model against exact", proofs.textbook(time_limit)),
