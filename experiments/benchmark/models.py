@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from cordon.display.tables import Row
 from cordon.experiments.benchmark.timing import best_time, rounded
@@ -55,7 +56,7 @@ def equilibria() -> Iterator[Row]:
             yield row | {"ms": rounded(1e3 * seconds), "rounds": own, "usual_rounds": rounds}
 
 
-def _proof(problem: Problem, change: Change) -> tuple[float, Row]:
+def _proof(problem: Problem, change: Change) -> tuple[float, dict[str, Any]]:
     """Each repeat has a service rate of its own, in the last bits, and so makes its tables anew."""
     nudges, cordon = iter(range(100)), problem.required_cordon
 

@@ -12,7 +12,7 @@ import numpy as np
 from cordon.models.delays import DELAYS
 from cordon.support.errors import InputError, look_up
 from cordon.support.tabulation import Tables, greatest, tabulate
-from cordon.support.values import Bools, Floats, Ints
+from cordon.support.values import Bools, Floats, Ints, number
 
 AT_LOAD = "At a load of {:.6g}, the delay"
 POWER_LAW = -1  # in place of a table's number
@@ -112,7 +112,7 @@ def named_delay(name: str, **parameters: float) -> Delay:
     kind = resolve_name(look_up(DELAYS, name, "delay"))
     for key in parameters.keys() - kind.__dataclass_fields__.keys():
         raise InputError(f"The delay {name} has no parameter {key}.")
-    delay: Delay = kind(**parameters)
+    delay: Delay = kind(**{key: number(value, key) for key, value in parameters.items()})
     return delay
 
 

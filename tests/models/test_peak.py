@@ -90,6 +90,25 @@ def test_the_mean_wait_is_that_of_a_simulation(cv, approximation):
     assert abs(wait - mean) < 3 * error + approximation * mean
 
 
+def error_of_stretching(count, load, cv, peak=60, runs=20_000):
+    """Of the mean wait, against many peaks simulated at once with gamma service times."""
+    rng, arrivals = np.random.default_rng(0), 2 * count * load
+    clock, free, waited = np.zeros(runs), np.zeros((runs, count)), 0.0
+    while (clock := clock + rng.exponential(1 / arrivals, runs)).min() < peak:
+        first = np.arange(runs), free.argmin(axis=1)
+        start = np.maximum(free[first], clock)
+        waited += (start - clock)[clock < peak].sum()
+        free[first] = start + (rng.gamma(1 / cv**2, cv**2 / 2, runs) if cv else 0.5)
+    wait = EntryLink(1, service_cv=cv, peak=peak).queue(60 * arrivals, count).wait
+    return wait / (waited / (runs * arrivals * peak)) - 1
+
+
+@pytest.mark.parametrize("cv", [0, 2])
+@pytest.mark.parametrize("load", [0.9, 1.1])
+def test_stretching_time_errs_by_a_few_percent_near_capacity(load, cv):
+    assert abs(error_of_stretching(4, load, cv, runs=4000)) < 0.1
+
+
 def test_only_a_peak_takes_a_load_above_one():
     entry = EntryLink(1, max_wait=None, max_load=1.2, peak=60)
     assert entry.greatest_inflow(5) == pytest.approx(720)

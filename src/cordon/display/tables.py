@@ -22,6 +22,7 @@ COLUMNS = {
     "flow": ("flow (veh/h)", ",.1f"),
     "time": ("time (min)", ".3f"),
     "wait": ("wait (min)", ".4f"),
+    "last_wait": ("last wait (min)", ".4f"),
     "load": ("load", ".1%"),
     "queue": ("queue (veh)", ",.1f"),
     "wait_95": ("95% wait (min)", ".2f"),

@@ -18,7 +18,7 @@ DESIGN_KEY = (
     "and the queue are means."
 )
 COLUMN_KEYS = {
-    "last_wait": "The last wait and the queue are at the peak's end. Its load may exceed 1.",
+    "last_wait": "The last wait and the queue are at the peak's end. A load may exceed 100%.",
     "wait_95": "95% of drivers wait no longer than the 95% wait.",
     "settling_time": "A queue that starts empty needs roughly its settling time to near its mean.",
     "queue_share": f"The share that is filled is of one lane, at {VEHICLE_SPACE:g} m a vehicle.",
