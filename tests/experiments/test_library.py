@@ -52,7 +52,7 @@ def test_those_on_the_public_networks_hold_too():
 
 def test_a_sample_is_proved_again(run):
     ran = run("library", "tiny", "ring-6-costs", "ring-10-closures", "--prove", "--json")
-    assert (ran.status, ran.json["findings"], len(ran.json["examined"])) == (0, [], 20)
+    assert (ran.status, ran.json["findings"], len(ran.json["examined"])) == (0, [], 26)
 
 
 @pytest.mark.parametrize("name", ["grid-4-closures", "ring-5-costs"])
