@@ -34,6 +34,16 @@ def lesson(number, old="", new=""):
     return SimpleNamespace(**names)
 
 
+def test_a_real_peak():
+    ran = lesson(9)
+    assert 10 / 3 < ran.queue.wait < 1.1 * 10 / 3
+    assert [each.cost for each in ran.results.values()] == [12, 16, 17, 18]
+    assert min(queue.load for queue in ran.results[15].queues) > 1
+    assert ran.caught_out.max_wait > 2 * ran.LIMIT
+    assert (ran.separate.cost, ran.fluid.cost, ran.with_chance.feasible) == (19, 15, False)
+    assert (1.8 < ran.last / ran.results[60].max_wait < 2, ran.fairer.cost) == (True, 17)
+
+
 def test_one_queue():
     ran = lesson(1)
     by_hand = 4.5 / 7
