@@ -45,14 +45,20 @@ def folder_of(name):
     return MODULES[name].parent.relative_to(ROOT).as_posix()
 
 
+def layer_of(name):
+    """The checker is a layer of its own. The files beside it only gather the public names."""
+    return "src/cordon/checker.py" if name == "cordon.checker" else folder_of(name)
+
+
 def test_a_folder_imports_only_from_those_above_it_in_the_manual():
     table = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    layers = re.findall(r"^\| `([\w/]+)/` \|", table, re.M)
-    assert sorted(layers) == sorted({folder_of(name) for name in MODULES} - {"src/cordon"})
+    table = table.partition("\n## ")[0]
+    layers = re.findall(r"^\| `([\w/]+?(?:\.py)?)/?` \|", table, re.M)
+    assert sorted(layers) == sorted({layer_of(name) for name in MODULES} - {"src/cordon"})
     for name, path in MODULES.items():
-        if folder_of(name) != "src/cordon":
-            allowed = layers[: layers.index(folder_of(name)) + 1]
-            assert {folder_of(each) for each in imports(path)} <= set(allowed), name
+        if layer_of(name) != "src/cordon":
+            allowed = layers[: layers.index(layer_of(name)) + 1]
+            assert {layer_of(each) for each in imports(path)} <= set(allowed), name
 
 
 def test_no_folder_holds_more_than_a_dozen_modules():
