@@ -1,0 +1,1 @@
+"""Writes the proofs that `cordon.checker` checks. docs/certificates.md has the rules."""
