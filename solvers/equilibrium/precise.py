@@ -15,6 +15,7 @@ from cordon.solvers.equilibrium.newton import search
 from cordon.solvers.equilibrium.newton.balance import balance_routes
 from cordon.solvers.equilibrium.newton.choice import log_change, marginal_costs
 from cordon.solvers.equilibrium.newton.routes import (
+    Routes,
     enlarged,
     gather_on_shortest,
     load_links,
@@ -69,6 +70,11 @@ class PreciseSolver(EquilibriumSolver):
         self._routes = no_routes(self.pairs, nodes)
         self._closed = np.zeros(links, bool)  # no stored route uses these links
         self._warm = False
+
+    @property
+    def routes(self) -> Routes:
+        """Those of the last equilibrium. The next solve changes them."""
+        return self._routes
 
     def solve(self, costs: LinkCosts, gap: float = DEFAULT_GAP, enough: float = 0.0) -> Equilibrium:
         warm, closed = self._warm, np.isinf(costs.constant)
