@@ -2,6 +2,7 @@
 # ruff: noqa: F401
 # mypy: implicit-reexport
 
+from cordon.api.certificates import audit
 from cordon.api.design import assign, check, evaluate, export, solve
 from cordon.api.modelling import compare_formulations, curves_of, formulate
 from cordon.api.studies import compare, frontier, library, reproduce, sweep, verify, verify_designs

@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from cordon.cli import design, prepare, study
+from cordon.cli import certificates, design, prepare, study
 from cordon.cli.console import say
 from cordon.display.encoding import SPELL_OUT
 from cordon.support.errors import InputError, InputWarning, RunError, printable
@@ -17,7 +17,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-PANELS = {"Design": design.COMMANDS, "Study": study.COMMANDS, "Files": prepare.COMMANDS}
+FILES = (*prepare.COMMANDS, certificates.audit)
+PANELS = {"Design": design.COMMANDS, "Study": study.COMMANDS, "Files": FILES}
 for panel, commands in PANELS.items():
     for command in commands:
         app.command(rich_help_panel=panel)(command)
