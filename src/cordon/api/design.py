@@ -20,6 +20,7 @@ from cordon.questions.check import Inspection, inspect, warn_of_units
 from cordon.questions.evaluate import Evaluation, evaluate_design
 from cordon.questions.formulating import export as exporting
 from cordon.questions.formulating.formulate import check_model, formulate
+from cordon.questions.verifying.certify import certificate_path, certified
 from cordon.results.result import Result
 from cordon.solvers.additions import Customise
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
@@ -45,6 +46,7 @@ def solve(
     on_progress: OnProgress = None,
     workers: Workers | int | None = None,
     customise: Customise | None = None,
+    certificate: Path | None = None,
 ) -> Result:
     """Find the best feasible design: the cheapest, unless the scenario has another objective.
 
@@ -55,6 +57,8 @@ def solve(
     "outer-approximation", "fixed-point" and "kkt" give their Pyomo models to `solver`, and first
     to `customise`, which may add to them. `formulation` is that of the staffing program in
     "fixed-point". An option that the method does not use draws a warning.
+
+    With `certificate`, a proof that `audit` can check is written to that file.
     """
     if customise is not None and not callable(customise):
         raise InputError(f"customise is a function that takes a Pyomo model, not {customise!r}.")
@@ -67,7 +71,9 @@ def solve(
     problem = as_problem(scenario)
     if "units" in problem.scenario:  # it was read from files
         warn_of_units(problem)
-    return solving.solve(problem, options, on_progress, workers=workers, own=own)
+    path = None if certificate is None else certificate_path(certificate, problem, options, own)
+    result = solving.solve(problem, options, on_progress, workers=workers, own=own)
+    return result if path is None else certified(result, path, on_progress)
 
 
 def evaluate(

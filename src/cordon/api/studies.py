@@ -27,6 +27,7 @@ from cordon.experiments.paper import reproduce as reproducing
 from cordon.methods.options import Heuristic, Options, proving_method
 from cordon.models.data.problem import Problem
 from cordon.questions.verifying import verify as verifying
+from cordon.questions.verifying.certify import certificate_path, certified_verification
 from cordon.questions.verifying.claims import Submission
 from cordon.questions.verifying.verify_many import Verifications, verify_many
 from cordon.readers.designs import read_designs
@@ -44,11 +45,18 @@ def verify(
     *,
     time_limit: float | None = None,
     on_progress: OnProgress = None,
+    certificate: Path | None = None,
 ) -> verifying.Verification:
-    """Whether a design is feasible, and how far it is from the optimum."""
+    """Whether a design is feasible, and how far it is from the optimum.
+
+    With `certificate`, a proof of both that `audit` can check is written to that file.
+    """
     problem = as_problem(scenario)
     options = Options(proving_method(problem), time_limit=time_limit)
+    path = None if certificate is None else certificate_path(certificate, problem, options)
     result = verifying.verify(problem, design, options, on_progress)
+    if path is not None:
+        result = certified_verification(result, path, on_progress)
     return replace(result, findings=_findings(result.best))
 
 

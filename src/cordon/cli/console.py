@@ -87,9 +87,9 @@ def progress_line() -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
-def search_progress() -> Iterator[Callable[[Progress], None]]:
+def search_progress(label: str = "") -> Iterator[Callable[[Progress], None]]:
     with progress_line() as show:
-        yield lambda progress: show(_search_line(progress))
+        yield lambda progress: show(label + _search_line(progress))
 
 
 def _search_line(progress: Progress) -> str:

@@ -23,6 +23,7 @@ def solve(
     threads: o.Threads = 1,
     workers: Annotated[int, typer.Option(help="Local processes that share the proof.")] = 1,
     scheduler: o.Scheduler = None,
+    certificate: o.Certificate = None,
     settings: o.Set = None,
     as_json: o.Json = False,
     out: o.Out = None,
@@ -31,15 +32,23 @@ def solve(
     from cordon.methods.options import Options
     from cordon.methods.unused import warn_of_unused_options
     from cordon.questions import solve as solving
+    from cordon.questions.verifying.certify import certificate_path, certified
     from cordon.support.workers import Workers
 
     limits = (time_limit, gap, seed, all_optimal)
     options = Options(method, equilibrium, *limits, solver, formulation, threads)
     problem = prepare(scenario, settings, out)
     warn_of_unused_options(options, where := Workers(workers, scheduler, out))
+    o.keep_apart(certificate, out)
+    path = certificate and certificate_path(certificate, problem, options)
     with search_progress() as show:
         result = solving.solve(problem, options, show, workers=where)
-    present(result, as_json, out, result.stopped)
+    try:
+        if path:
+            with search_progress("certificate: ") as show:
+                result = certified(result, path, show)
+    finally:  # the answer is worth having even if its certificate cannot be written
+        present(result, as_json, out, result.stopped)
     raise typer.Exit(1 if result.design is None else 0)
 
 

@@ -45,6 +45,7 @@ def verify(
         str | None, typer.Option(metavar="MARK", help="That table's decimal mark, if in doubt.")
     ] = None,
     time_limit: o.TimeLimit = None,
+    certificate: o.Certificate = None,
     settings: o.Set = None,
     as_json: o.Json = False,
     out: o.Out = None,
@@ -54,6 +55,9 @@ def verify(
 
     if (design is None) == (designs is None):
         raise InputError("Give either --design 9,3,1,5 or --designs FILE.")
+    if designs and certificate:
+        raise InputError("A certificate is for one design, so it needs --design.")
+    o.keep_apart(certificate, out)
     counts, problem = [] if design is None else o.counts(design), prepare(scenario, settings, out)
     if designs and out and designs.resolve() in [out.resolve() / name for name in WRITTEN]:
         raise InputError(f"A result could replace the input {designs}. Choose another folder.")
@@ -62,7 +66,7 @@ def verify(
         result = (
             api.verify_designs(problem, designs, decimal=decimal, **search)
             if designs
-            else api.verify(problem, counts, **search)
+            else api.verify(problem, counts, certificate=certificate, **search)
         )
     present(result, as_json, out, result.best.stopped)
     _end_on_a_fault(result.findings)

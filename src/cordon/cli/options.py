@@ -22,6 +22,9 @@ Json = Annotated[
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write JSON, CSV and report.html there.")
 ]
+Certificate = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write a proof there that audit can check.")
+]
 DESIGN = typer.Option(metavar="9,3,1,5", help="One count for each entry link, in network order.")
 Method = Annotated[str, typer.Option(help=f"One of {', '.join(METHODS)}.")]
 Equilibrium = Annotated[str, typer.Option(help="precise, or the paper's msa.")]
@@ -51,6 +54,14 @@ def overrides(items: list[str] | None) -> dict[str, Any]:
 
     pairs = (key_and_text(item, "--set") for item in items or ())
     return {key: parse_value(text) for key, text in pairs}
+
+
+def keep_apart(certificate: Path | None, out: Path | None) -> None:
+    """A result's files are written last, and would replace a certificate of the same name."""
+    if certificate and out and certificate.parent.resolve() == out.resolve():
+        name = certificate.name.lower()
+        if name == "result.json" or name.endswith((".csv", ".html", ".geojson")):
+            raise InputError(f"A result could replace the certificate {certificate}. Rename it.")
 
 
 def counts(design: str) -> list[int]:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from cordon.display.tables import Row, Table, amount
 from cordon.heuristics.genetic import Generation
+from cordon.results.audit import Audit
 from cordon.results.effects import Effects, effects_of
 from cordon.results.explained import ExplainedTraffic
 from cordon.results.words import approximations, only_wait_limits, rounded_down, worth_in_words
@@ -56,6 +57,7 @@ class Result(ExplainedTraffic):
     objective: float | None = None
     subject_to: str | None = None  # what a user added to the models, and the proof assumes
     time_limit: float | None = None
+    certificate: Audit | None = None  # what the file proves, if one was written
 
     @property
     def gap(self) -> float | None:
@@ -139,6 +141,7 @@ class Result(ExplainedTraffic):
             "minimise": self.problem.objective.name,
             "subject_to": self.subject_to,
             "periods": self.period_rows(),
+            "certificate": self.certificate and self.certificate.to_dict(),
             "notes": list(self.notes),
             "optimal_designs": self._ties(),
             "history": self._history(),
