@@ -11,7 +11,7 @@ import numpy as np
 
 from cordon.models.delays import DELAYS
 from cordon.support.errors import InputError, look_up
-from cordon.support.tabulation import Tables, greatest, tabulate
+from cordon.support.tabulation import JUMPS, Tables, greatest, tabulate
 from cordon.support.values import Bools, Floats, Ints, number
 
 AT_LOAD = "At a load of {:.6g}, the delay"
@@ -100,6 +100,8 @@ def shape_table(function: Callable[[float], float]) -> Tables:
         end *= 2
     if function(end) > MOST_FACTOR:
         end = greatest(lambda load: function(load) <= MOST_FACTOR, 0.0, end) or math.ulp(1.0)
+        if function(end) < MOST_FACTOR / 2:  # the table would end short of the jump, and hide it
+            raise InputError(f"{AT_LOAD.format(end)} {JUMPS}")
     table = tabulate(
         function, np.append(FIRST_ENDS[end > FIRST_ENDS], end), TOLERANCE, AT_LOAD.format
     )

@@ -79,6 +79,8 @@ def test_the_papers_own_functions_give_the_papers_answer():
         (lambda x: math.nan if x > 3 else 1 + x, "At a load of 4, the delay is nan"),
         (lambda x: 1 + math.sqrt(1 - x), "At a load of 2, the delay fails: math domain error"),
         (lambda x: 1 + x + (x > 0.8), "At a load of 0.8, the delay jumps"),
+        (lambda x: 1 + x if x <= 1 else math.inf, "At a load of 1, the delay jumps"),
+        (lambda x: 1 + x + 1e10 * (x > 0.8), "At a load of 0.8, the delay jumps"),
         (lambda x: "slow", "is 'slow'. It must be a number"),
         (3, "A function is needed"),
         ("conic", "Did you mean 'conical'"),

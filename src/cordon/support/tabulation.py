@@ -24,6 +24,7 @@ MOST_PIECES = 400  # a noisy function stops here, and keeps the error that it ha
 WORST_ERROR = 1e-4  # with more, the function jumps
 ROUNDING = 1e-11  # an error below this may be the function's own
 NOISE = 1e-9  # of 1 + the value: a fall or a dent that the margins of every cut allow for
+JUMPS = "jumps. Without continuity there is no equilibrium."
 
 # On a piece, the value is a polynomial in (x − centre) × scale. `area` is the integral to `centre`.
 PIECE = np.dtype(
@@ -105,7 +106,7 @@ def tabulate(
         heapq.heappush(fits, fit(middle, worst.end, worst.error))
     worst = max(fits, key=lambda each: each.error)
     if worst.error > WORST_ERROR:
-        raise InputError(f"{where(worst.start)} jumps. Without continuity there is no equilibrium.")
+        raise InputError(f"{where(worst.start)} {JUMPS}")
     fits.sort(key=lambda each: each.start)
     pieces = _pieces(fits)
     # Twice the measured error, for what lies between the points.
