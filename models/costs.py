@@ -119,7 +119,13 @@ def table_error(costs: LinkCosts, flow: Floats, total_time: float) -> float:
     """The most by which the tables' errors can add to the excess of a flow, in veh/h × min.
 
     An error counts at this flow and at the exact one, and again at both in a verdict's prices.
+    Past the end of a delay's table it has no bound: the delay may even be infinite there.
     """
+    if len((tables := costs.delay_tables).pieces):
+        links = np.flatnonzero((costs.table != POWER_LAW) & (costs.growth > 0))
+        ends = tables.pieces["start"][tables.first[costs.table[links] + 1] - 1]
+        if (flow[links] > ends * costs.capacity[links]).any():
+            return math.inf
     error = 0.0
     if share := costs.delay_tables.error:
         error += share * (total_time + float(costs.growth @ flow))

@@ -8,6 +8,7 @@ That says nothing where the price is flat. But the equilibrium under a small tol
 obeys τ (λ − λ*) ≤ excess, for either sign of τ, and so brackets λ* whatever the slope.
 """
 
+import math
 from collections.abc import Callable
 from typing import Literal, TypeAlias
 
@@ -29,7 +30,7 @@ def certainty(
     cordon: Cordon, design: Design, costs: LinkCosts, state: Equilibrium, solve: Solve | None = None
 ) -> Certainty:
     """With `solve`, the links that the prices leave in doubt are tested by a toll."""
-    if not state.converged:
+    if not state.converged or state.table_error == math.inf:
         return "open"
     over = state.flow[costs.queue_link] > costs.knee
 
@@ -54,6 +55,8 @@ def certainty(
 def why_unproved(state: Equilibrium, sure: Certainty) -> str:
     if not state.converged:
         return "its equilibrium did not converge"
+    if state.table_error == math.inf:
+        return "the flow on a road lies beyond the end of its delay's table"
     if sure == "close":
         return "it is too near a limit to decide"
     return (

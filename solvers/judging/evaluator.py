@@ -155,7 +155,7 @@ class Evaluator:
         self.record.work += state.iterations * solver.work_per_round
         if not state.converged:
             self.record.note("Some equilibria did not converge. No verdict rests on them.")
-        elif isinstance(solver, PreciseSolver):
+        elif isinstance(solver, PreciseSolver) and state.table_error < math.inf:
             for hear in (self.on_equilibrium, *([listener] if listener else self.listeners)):
                 hear(state)
         return state

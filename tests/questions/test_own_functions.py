@@ -1,0 +1,35 @@
+"""A user's delay or wait at the edge of what a table can hold."""
+
+import math
+
+import pytest
+
+import cordon
+from cordon import Cordon, Demand, Network, Problem
+
+
+def two_roads(times, trips, **values):
+    network = Network([1, 1], [2, 2], times, 300)
+    return Problem(network, Demand.fixed({(1, 2): trips}), Cordon.on_links([1, 2], **values))
+
+
+def up_to_capacity(load):
+    return 1 / (1 - load) if load < 1 else math.inf
+
+
+@pytest.mark.parametrize("method", ["exact", "outer-approximation", "enumerate"])
+def test_no_design_is_accepted_beyond_the_pole_of_a_delay(method):
+    """One road cannot carry 400 veh/h in any finite time, so both must be open."""
+    problem = two_roads(10, 400, min_checkpoints=0, max_checkpoints=2, service_rate=10)
+    result = cordon.solve(problem.with_delay(up_to_capacity), method)
+    assert (result.status, result.design, result.lower_bound) == ("feasible", (1, 1), 1)
+    assert "beyond the end of its delay's table" in " ".join(result.notes)
+    judged = cordon.evaluate(result.problem, [0, 1])
+    assert (judged.feasible, judged.proved) == (False, False)
+
+
+def test_short_of_its_pole_a_delay_is_proved_like_any_other():
+    problem = two_roads(10, 290, min_checkpoints=0, max_checkpoints=2, service_rate=10)
+    result = cordon.solve(problem.with_delay(up_to_capacity))
+    assert (result.status, result.cost) == ("optimal", 1)
+    assert max(link["time"] for link in result.links) == pytest.approx(300)
