@@ -88,8 +88,10 @@ class Traffic:
 
     @property
     def max_wait(self) -> float | None:
+        """Nobody waits on a link that nobody takes, whatever its wait would be."""
         periods = self._each_period if self.queues else []
-        return max((queue.wait for each in periods for queue in each.queues), default=None)
+        queues = (queue for each in periods for queue in each.queues)
+        return max((queue.wait if queue.inflow else 0.0 for queue in queues), default=None)
 
     @property
     def total_wait(self) -> float | None:

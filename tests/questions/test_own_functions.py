@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from families import lanes
 
 import cordon
 from cordon import Cordon, Demand, Network, Problem
@@ -33,3 +34,15 @@ def test_short_of_its_pole_a_delay_is_proved_like_any_other():
     result = cordon.solve(problem.with_delay(up_to_capacity))
     assert (result.status, result.cost) == ("optimal", 1)
     assert max(link["time"] for link in result.links) == pytest.approx(300)
+
+
+def test_a_link_that_nobody_takes_has_no_part_in_the_longest_wait():
+    def wait(inflow, checkpoints, service_rate):
+        return 3 * (service_rate == 1) + lanes(inflow, checkpoints, service_rate)
+
+    problem = two_roads([10, 60], 200, max_checkpoints=3)
+    slow = problem.cordon.with_values(2, service_rate=1, max_checkpoints=1)
+    problem = problem.with_cordon(slow).with_wait(wait)
+    assert cordon.solve(problem).max_wait == pytest.approx(2.5)  # (5/6) / (2 × 1/6)
+    found = cordon.frontier(problem, time_limit=60)
+    assert (found.stopped, found.points[0][:3]) == (None, (3, pytest.approx(2.5), (2, 1)))
