@@ -46,6 +46,7 @@ def total_wait_range(costs: LinkCosts, state: Equilibrium) -> tuple[float, float
                 break
             distance = np.where(found, distance, 2 * distance)
         waits = queue_waits(costs, other, knee)[0]
+        waits = np.maximum(waits + sign * costs.wait_tables.error * (1 + waits), 0.0)
         ends.append(float((other * waits).sum()) / MINUTES_PER_HOUR)
     return ends[0], ends[1]
 

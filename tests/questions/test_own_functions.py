@@ -2,11 +2,13 @@
 
 import math
 
+import numpy as np
 import pytest
 from families import lanes
 
 import cordon
-from cordon import Cordon, Demand, Network, Problem
+from cordon import Cordon, Demand, Evaluator, Network, Problem
+from cordon.solvers.judging.objectives import objective_range
 
 
 def two_roads(times, trips, **values):
@@ -46,3 +48,17 @@ def test_a_link_that_nobody_takes_has_no_part_in_the_longest_wait():
     assert cordon.solve(problem).max_wait == pytest.approx(2.5)  # (5/6) / (2 × 1/6)
     found = cordon.frontier(problem, time_limit=60)
     assert (found.stopped, found.points[0][:3]) == (None, (3, pytest.approx(2.5), (2, 1)))
+
+
+def test_the_bracket_of_a_total_wait_allows_for_the_error_of_its_table():
+    """So many kinks leave the table inexact, while the road's steeper time fixes the inflow."""
+    loads = np.linspace(0, 2, 801)
+
+    def measured(inflow, checkpoints, service_rate):
+        return float(np.interp(inflow / 120, loads, 1e-4 * loads**2))
+
+    entry = Cordon.on_links([1], max_checkpoints=1, max_wait=3e-4, max_load=0.9)
+    problem = Problem(Network([1], [2], 10, 100, beta=1), Demand.fixed({(1, 2): 3}), entry)
+    judge = Evaluator(problem.with_wait(measured).with_objective("total_wait", 1))
+    low, high = objective_range(judge.problem, judge([1]), judge.best_states)
+    assert low <= 3 / 60 * 1e-4 * (3 / 120) ** 2 <= high
