@@ -1,5 +1,7 @@
 """`solve` and `verify` with a certificate."""
 
+import errno
+import os
 from pathlib import Path
 
 import pytest
@@ -79,15 +81,33 @@ def test_additions_to_the_model_are_refused(tmp_path):
         )
 
 
+@pytest.mark.parametrize("command", [SOLVE, (*VERIFY, "--design=9,1,4,4")])
 @pytest.mark.parametrize(
     ("step", "error", "status"),
     [("certify", KeyboardInterrupt(), 130), ("write_atomically", cordon.InputError("Full."), 2)],
 )
-def test_the_answer_is_shown_even_if_no_certificate_is(run, monkeypatch, step, error, status):
+def test_the_answer_is_shown_even_if_no_certificate_is(
+    run, monkeypatch, command, step, error, status
+):
     def fail(*arguments):
         raise error
 
     monkeypatch.setattr(certify, step, fail)
-    ran = run(*SOLVE)
+    ran = run(*command)
     assert (ran.status, "optimal at cost 18" in ran.out) == (status, True)
     assert not Path("proof.json").exists()
+
+
+def test_a_full_disk_does_not_lose_the_answer_in_python(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.warns(cordon.InputWarning, match="No space left on device"):
+        result = cordon.solve(paper(0.6), certificate=tmp_path / "proof.json")
+    assert (result.status, result.cost, result.certificate) == ("optimal", 11, None)
+    assert result.notes[-1].endswith("The result has no certificate.")
+    with pytest.warns(cordon.InputWarning, match="No space left on device"):
+        verified = cordon.verify(paper(0.6), result.design, certificate=tmp_path / "proof.json")
+    assert (verified.optimal, verified.best.certificate) == (True, None)
+    assert not list(tmp_path.iterdir())

@@ -47,8 +47,10 @@ def solve(
         if path:
             with search_progress("certificate: ") as show:
                 result = certified(result, path, show)
-    finally:  # the answer is worth having even if its certificate cannot be written
+    finally:  # the answer is worth having whatever becomes of its certificate
         present(result, as_json, out, result.stopped)
+    if path and result.certificate is None:
+        raise typer.Exit(2)
     raise typer.Exit(1 if result.design is None else 0)
 
 

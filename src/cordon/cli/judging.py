@@ -70,6 +70,8 @@ def verify(
         )
     present(result, as_json, out, result.best.stopped)
     _end_on_a_fault(result.findings)
+    if certificate and result.best.certificate is None:
+        raise typer.Exit(2)
 
 
 def compare(

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from warnings import warn
 
 from cordon.methods import METHODS
 from cordon.methods.options import Options, OwnCode
@@ -16,7 +17,7 @@ from cordon.solvers.certificate.statement import statement
 from cordon.solvers.certificate.writer import certify
 from cordon.solvers.judging.record import Progress, Record
 from cordon.storage.disk import disk_errors, usable_folder, write_atomically
-from cordon.support.errors import InputError
+from cordon.support.errors import InputError, InputWarning, RunError
 from cordon.support.values import Design
 
 OnProgress = Callable[[Progress], None] | None
@@ -50,7 +51,10 @@ def certificate_path(
 def certified(
     result: Result, path: Path, on_progress: OnProgress = None, design: Design | None = None
 ) -> Result:
-    """Write the certificate of the result's bound, and of its design unless another is given."""
+    """Write the certificate of the result's bound, and of its design unless another is given.
+
+    If it cannot be written, the answer is still worth having: it comes back without one.
+    """
     problem, design = result.problem, design or result.design
     time_limit = AFTER_INTERRUPT if result.stopped == "interrupt" else result.time_limit
     record = Record(time_limit, on_progress=on_progress)
@@ -58,10 +62,13 @@ def certified(
     bound = math.inf if result.status == "infeasible" else result.lower_bound or 0.0
     try:
         content, proved, stopped, shortfalls = certify(problem, design, bound, record)
+        write_atomically({path: content})
+    except (InputError, RunError) as fault:
+        warn(note := f"{fault} The result has no certificate.", InputWarning, stacklevel=3)
+        return replace(result, notes=(*result.notes, note))
     except KeyboardInterrupt:
         note = "The interrupt came before the certificate was checked, so none was written."
         return replace(result, notes=(*result.notes, note), stopped="interrupt")
-    write_atomically({path: content})
     audit = audit_of(str(path), proved)
     notes = [f"Wrote the certificate {path}, and checked it. {audit.sentences[0]}", *shortfalls]
     if stopped:
