@@ -278,8 +278,8 @@ class Problem:
         self.rows = [read_row(each, size) for each in items(rows, "constraints")]
         self.unit = Fraction(*(whole(x, "cost_unit", least=1) for x in items(unit, "cost_unit", 2)))
         self.costs = [entry.cost for entry in self.entries]
-        self.most = [entry.counts[-1] for entry in self.entries]
-        self.budget = int(dot(self.costs, self.most)) if budget is None else whole(budget, "budget")
+        dearest = int(dot(self.costs, [entry.counts[-1] for entry in self.entries]))
+        self.budget = dearest if budget is None else whole(budget, "budget")
         # An entry link's delay is part of its price, so the roads are without it.
         self.roads = list(self.links)
         for position in positions:
@@ -529,10 +529,8 @@ def narrow(evidence: Evidence, problem: Problem, box: Box, step: Any) -> list[Bo
     rows = weighted(cited, "rows", evidence.rows)
     problem.spend(len(box) * len(rows))
     limit = sum((weight * row.limit for row, weight in rows), ZERO)
-    terms = []
-    for i, counts in enumerate(box):
-        slope = sum((weight * row.coefficients[i] for row, weight in rows), ZERO)
-        terms.append([slope * count for count in counts])
+    slopes = [sum((w * row.coefficients[i] for row, w in rows), ZERO) for i in range(len(box))]
+    terms = [[slopes[i] * count for count in counts] for i, counts in enumerate(box)]
     for part in items(parts, "periods"):
         limit += add_part(evidence, problem, box, part, terms)
     slack = limit - sum(min(own) for own in terms)
@@ -654,8 +652,9 @@ def check_claim(value: Any, work: int) -> Proved:
     if bound != "infinity":
         units = math.ceil(Fraction(amount(bound, "lower_bound")) / problem.unit)
         lower_bound, level = units * problem.unit, min(units - 1, level)
+    all_open = [1] * len(problem.entries)  # which gives every rival the widest tolerance
     evidence = Evidence(
-        [Row(problem.costs, Decimal(level)), *(loosened(r, problem.most) for r in problem.rows)],
+        [Row(problem.costs, Decimal(level)), *(loosened(row, all_open) for row in problem.rows)],
         [flow_witness(problem, routes, each) for each in items(flows, "flows")],
         [toll_witness(problem, each) for each in items(tolls, "tolls")],
     )

@@ -17,6 +17,7 @@ DEMAND = one_road()["problem"]["demands"][0]
 QUIET = {"time_coefficient": None, "pairs": [[0, 1, 10, 0]]}
 # A second road, of an hour, that is no entry link.
 BYPASS = {"problem.links.1": link(0, 1, 60), "proof.routes": [[0], [1]]}
+CLOSED = entry(2, min_checkpoints=0, max_checkpoints=0)
 PRICED = {"period": 0, "prices": [0], "link_flows": [0, 0, 0]}
 
 
@@ -104,6 +105,14 @@ FORGERIES = {
         | constraint([1], 1.9999999999)
         | {"claim.lower_bound": 3, "proof.steps.0": inequality([[1, 1]], [[1, 1]])},
         "dropped unproved",
+    ),
+    "a rival within the tolerance of a closed link's coefficient": (
+        NO_DESIGN
+        | {"problem.entries": [entry(0, min_checkpoints=3), entry(1, min_checkpoints=3), CLOSED]}
+        | constraint([1, -1, 1000], -2e-9)
+        | {"claim.lower_bound": "infinity", "proof.tolls": []}
+        | {"proof.steps": [inequality([[1, 1]])]},
+        "does not rule out",
     ),
     "a higher bound": ({"claim.lower_bound": 2.001}, "dropped unproved"),
     "a tie with the level": ({"proof.steps": [TOO_DEAR]}, "does not rule out"),
