@@ -672,11 +672,12 @@ def in_words(proved: Proved) -> list[str]:
         verdict = "optimal" if cost == bound else "feasible"
         counts = ",".join(map(str, design))
         claim = f"the design {counts} is {verdict}. It costs {float(cost):.15g}, and {claim}"
-    trips = ", ".join(f"{float(sum(demand.trips)):.10g}" for demand in problem.demands[:10])
+    trips = ", ".join(f"{float(sum(demand.trips)):.10g}" for demand in problem.demands)
     return [
         f"Proved: {claim}.",
         f"The problem is the file's {problem.name[:80]!a}. Links: {len(problem.links)}. Entry "
-        f"links: {len(problem.entries)}. Side constraints: {len(problem.rows)}. Veh/h: {trips}.",
+        f"links: {len(problem.entries)}. Side constraints: {len(problem.rows)}. Veh/h: {trips}. "
+        f"Greatest cost allowed: {float(problem.budget * problem.unit):.15g}.",
         f"A mean wait may exceed its limit by {WAIT_TOLERANCE:e} min, and any other standard or "
         f"side constraint by {TOLERANCE:e} of its size. Rounding cannot have changed the answer.",
     ]

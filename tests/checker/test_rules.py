@@ -52,6 +52,14 @@ def test_a_true_claim_is_put_into_words(changes, words):
     assert words in checker.in_words(check(changed(changes)))[0]
 
 
+def test_the_words_name_the_budget_and_every_period():
+    """Without the budget, "no design is feasible" would read as more than it is."""
+    changes = {"claim.lower_bound": "infinity", "problem.budget": 1, "problem.cost_unit": [5, 2]}
+    periods = {"problem.demands": [DEMAND, *[QUIET] * 9, DEMAND]}
+    words = checker.in_words(check(changed(NO_DESIGN | changes | periods)))
+    assert words[1].endswith("10, 10, 200. Greatest cost allowed: 2.5.")
+
+
 def test_the_verdict_is_in_exact_numbers():
     proved = check(changed({"problem.cost_unit": [1, 3], "claim.lower_bound": 0.6}))
     assert proved[1:] == ([2], Fraction(2, 3), Fraction(2, 3))
