@@ -123,3 +123,10 @@ def test_another_delay_does_not_inherit_the_files_alpha_and_beta():
     assert vars(network.delay) == {"alpha": 0.4, "beta": 1.0}
     with pytest.raises(cordon.InputError, match="conical has no parameter beta"):
         cordon.load("nguyen-dupuis", CONICAL | {"network.beta": 2})
+
+
+def test_a_shortfall_names_the_standard_that_binds_in_its_period():
+    """In the steady state the wait would bind. In so short a peak the load does: 4 × 118.8."""
+    problem = paper(max_checkpoints=1, max_load=0.99)
+    result = cordon.solve(problem.with_periods({"rush": problem.demand}, {"rush": 15}))
+    assert "serve 475 within their max_load." in " ".join(result.notes)

@@ -35,7 +35,9 @@ def explain_infeasibility(problem: Problem, record: Record) -> Iterator[str]:
     yield f"With the most checkpoints {allowed}, {_text(fullest)}: {'; '.join(evaluation.reasons)}."
     must_cross, served = evaluator.shortfall(most)
     if must_cross > served:
-        binding = (e.binding(max(n, 1)).name for e, n in zip(evaluator.cordon, most, strict=True))
+        totals = [float(evaluator.capacities(most, t).sum()) for t in range(len(problem.demands))]
+        cordon = problem.at(totals.index(served)).required_cordon  # its peak decides what binds
+        binding = (e.binding(max(n, 1)).name for e, n in zip(cordon, most, strict=True))
         yield (
             f"{must_cross:,.0f} veh/h must cross the cordon, and at their greatest counts the "
             f"entry links serve {served:,.0f} within their {' or '.join(dict.fromkeys(binding))}."
