@@ -16,7 +16,7 @@ from cordon.models.data.problem import Problem
 from cordon.models.delays.base import MOST_LOAD, POWER_LAW
 from cordon.models.queues.erlang import wait_and_slope, wait_factor
 from cordon.models.queues.standards import inflow_at_wait
-from cordon.support.compiled import compiled
+from cordon.support.compiled import compiled, compiled_leaf
 from cordon.support.tabulation import NO_TABLE, Tables, greatest, integral, joined, value_and_slope
 from cordon.support.values import Bools, Floats, Ints
 
@@ -135,7 +135,7 @@ def table_error(costs: LinkCosts, flow: Floats, total_time: float) -> float:
     return 4 * error
 
 
-@compiled
+@compiled_leaf
 def update_costs(costs: LinkCosts, links: Ints, flow: Floats, time: Floats, slope: Floats) -> None:
     """Set `time` and its derivative `slope` on `links`, and on every link with a queue."""
     _update_roads(costs, links, flow, time, slope)
@@ -146,7 +146,7 @@ def update_costs(costs: LinkCosts, links: Ints, flow: Floats, time: Floats, slop
         slope[link] += rise
 
 
-@compiled
+@compiled_leaf
 def _update_roads(costs: LinkCosts, links: Ints, flow: Floats, time: Floats, slope: Floats) -> None:
     constant, growth, capacity, power = costs.constant, costs.growth, costs.capacity, costs.power
     if len(costs.delay_tables.pieces):
@@ -159,7 +159,7 @@ def _update_roads(costs: LinkCosts, links: Ints, flow: Floats, time: Floats, slo
             time[link] = constant[link] + delay
 
 
-@compiled
+@compiled_leaf
 def _delay(costs: LinkCosts, link: int, flow: float) -> tuple[float, float]:
     growth, capacity = costs.growth[link], costs.capacity[link]
     if costs.table[link] == POWER_LAW:
@@ -181,7 +181,7 @@ def _power_law(flow: float, growth: float, capacity: float, power: float) -> tup
     return rate * load, rate * power / capacity
 
 
-@compiled
+@compiled_leaf
 def _wait(costs: LinkCosts, queue: int, inflow: float, knee: float) -> tuple[float, float]:
     served, tables = costs.crowding * min(inflow, knee), costs.wait_tables
     if len(tables.pieces) and tables.first[queue] < tables.first[queue + 1]:

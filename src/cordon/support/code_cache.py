@@ -113,13 +113,17 @@ class CodeCache(FunctionCache):  # type: ignore[misc]
                     path.unlink()
 
 
+def known_options(wishes: dict[str, bool]) -> dict[str, bool]:
+    """These only save time, and one that Numba no longer knows would fail each call."""
+    return {name: wish for name, wish in wishes.items() if hasattr(CPUTargetOptions, name)}
+
+
 class Kernel(CPUDispatcher):  # type: ignore[misc]
     """Machine code from the cache if it is there; else plain Python at first, and then compiled."""
 
     def __init__(self, function: Callable[..., Any], types: Any, options: Any, *_: object) -> None:
         """Numba passes the same arguments when it unpickles a kernel."""
-        # Leaving out the wrapper for C saves time, but an unknown option would fail each call.
-        lean = {"no_cfunc_wrapper": True} if hasattr(CPUTargetOptions, "no_cfunc_wrapper") else {}
+        lean = known_options({"no_cfunc_wrapper": True})  # nothing calls it from C
         super().__init__(function, locals=types, targetoptions=options | lean)
         interpreter.forget_modules()
         self._is_new = True

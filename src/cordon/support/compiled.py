@@ -16,12 +16,21 @@ log = logging.getLogger("cordon")
 
 def compiled(function: Function) -> Function:
     """Make `function` a kernel. docs/architecture.md has the rules that it must obey."""
+    return _kernel(function, {})
+
+
+def compiled_leaf(function: Function) -> Function:
+    """A kernel that makes no array and returns none, and so need not count references to them."""
+    return _kernel(function, {"_nrt": False})
+
+
+def _kernel(function: Function, wishes: dict[str, bool]) -> Function:
     if numba.config.DISABLE_JIT:
         return function
     try:
-        from cordon.support.code_cache import Kernel
+        from cordon.support.code_cache import Kernel, known_options
 
-        return cast(Function, Kernel(function, {}, OPTIONS))
+        return cast(Function, Kernel(function, {}, OPTIONS | known_options(wishes)))
     except Exception as error:  # Numba has changed; its own cache could hold stale code
         log.debug("%s is compiled at every start: %r", function.__name__, error)
         return cast(Function, numba.jit(**OPTIONS)(function))

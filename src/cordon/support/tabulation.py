@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
-from cordon.support.compiled import compiled
+from cordon.support.compiled import compiled_leaf
 from cordon.support.errors import InputError
 from cordon.support.values import Floats, Ints
 
@@ -150,7 +150,7 @@ def _pieces(fits: Sequence[_Fit]) -> Any:
     return pieces
 
 
-@compiled
+@compiled_leaf
 def _piece_at(tables: Tables, table: int, x: float) -> int:
     low, high = int(tables.first[table]), int(tables.first[table + 1])
     while high - low > 1:
@@ -162,7 +162,7 @@ def _piece_at(tables: Tables, table: int, x: float) -> int:
     return low
 
 
-@compiled
+@compiled_leaf
 def value_and_slope(tables: Tables, table: int, x: float) -> tuple[float, float]:
     piece = tables.pieces[_piece_at(tables, table, x)]
     offset, value, slope = (x - piece["centre"]) * piece["scale"], 0.0, 0.0
@@ -171,7 +171,7 @@ def value_and_slope(tables: Tables, table: int, x: float) -> tuple[float, float]
     return max(value, 0.0), max(slope * piece["scale"], 0.0)
 
 
-@compiled
+@compiled_leaf
 def integral(tables: Tables, table: int, x: float) -> float:
     piece = tables.pieces[_piece_at(tables, table, x)]
     offset, total = (x - piece["centre"]) * piece["scale"], 0.0
