@@ -15,6 +15,7 @@ from cordon.models.data.problem import Problem
 from cordon.readers.scenario import load
 
 ROOT = Path(__file__).parent.parent
+LONG = bool(os.environ.get("CORDON_LONG"))
 
 # By exhaustive search with an independent solver. For each demand scale, at service rates 2 to 5:
 # the optimum, the number of optimal designs, and the optimum with closures.
@@ -90,3 +91,8 @@ def random_problem(seed):
         side = "at_most" if rng.random() < 0.7 else "at_least"
         constraints.append(SideConstraint(chosen, **{side: float(rng.integers(1, 7))}))
     return Problem(network, demand, cordon, constraints, name=f"random-{seed}")
+
+
+def long_except(values, *usual):
+    """Parameters of which only the `usual` ones run without CORDON_LONG."""
+    return [each for each in values if LONG or each in usual]

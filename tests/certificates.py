@@ -3,18 +3,13 @@
 import itertools
 import json
 import math
-import os
 from dataclasses import replace
 
-import pytest
 from families import FAMILIES, family_problem, with_options
 
 from cordon import Cordon, Evaluator
 from cordon.solvers.certificate.writer import certify
 from cordon.solvers.judging.record import Record
-
-LONG = os.environ.get("CORDON_LONG") == "1"
-long = pytest.mark.skipif(not LONG, reason="set CORDON_LONG=1 for the runs that take minutes")
 
 
 def covered_problem(seed):

@@ -9,22 +9,31 @@ import cordon
 import cordon.report
 from cordon.experiments.benchmark.checking import checked_gap
 from cordon.experiments.comparison.compare import wilson_interval
+from cordon.experiments.paper import discrepancies, reproduce
 
 HERE = cordon.Workers(1)
 
 
-def test_reproduce():
-    result = cordon.reproduce()
+@pytest.mark.parametrize(
+    ("cells", "held"), [(TABLE_3[6:8], 1), pytest.param(TABLE_3, 17, marks=pytest.mark.long)]
+)
+def test_reproduce(cells, held, monkeypatch):
+    if len(cells) == 2:
+        monkeypatch.setattr(reproduce, "SERVICE_RATES", (4, 5))
+        monkeypatch.setattr(reproduce, "PRINTED_TABLE_3", {0.8: reproduce.PRINTED_TABLE_3[0.8][2:]})
+        monkeypatch.setattr(discrepancies, "NEAREST", 1)
+        monkeypatch.setattr(discrepancies, "FRANK_WOLFE_GAPS", [1e-2])
+    result = cordon.reproduce(workers=1)
     keys = ("demand_scale", "service_rate", "optimum", "optimal_designs", "optimum_with_closures")
-    assert [tuple(cell[key] for key in keys) for cell in result.table3] == TABLE_3
-    assert sum(cell["paper"] == cell["optimum"] for cell in result.table3) == 17
+    assert [tuple(cell[key] for key in keys) for cell in result.table3] == cells
+    assert sum(cell["paper"] == cell["optimum"] for cell in result.table3) == held
     for row, wait in zip(result.table2, (0.970, 0.600, 2.658, 2.481), strict=True):
         assert round(row["queue_per_checkpoint"], 3) == row["paper_delay"]
         assert round(row["equation_4"], 3) == wait
     assert min(result.table2[2][key] for key in ("with_queue_per_checkpoint", "with_power_4")) > 5
     assert (result.base_case["feasible_designs"], result.base_case["designs"]) == (1992, 6561)
-    assert "17 of 20" in result._repr_html_()
-    assert len(cordon.report.plot_table3(result).texts) == 20
+    assert f"{held} of {len(cells)}" in result._repr_html_()
+    assert len(cordon.report.plot_table3(result).texts) == len(cells)
 
 
 def enumerated_frontier(problem):

@@ -1,7 +1,7 @@
 """Peaks and other delays on the paper's network, through every method and command."""
 
 import pytest
-from cases import paper
+from cases import long_except, paper
 from exports import value_of_file
 from families import lanes
 
@@ -37,9 +37,11 @@ def designs(result):
 
 
 @pytest.mark.parametrize(
-    "method", ["exact", "enumerate", pytest.param("outer-approximation", marks=pytest.mark.long)]
+    ("name", "method"),
+    [(name, "exact") for name in KNOWN]
+    + [(name, "enumerate") for name in long_except(KNOWN, "peak-15", "peak-60", "conical")]
+    + [(name, "outer-approximation") for name in long_except(KNOWN)],
 )
-@pytest.mark.parametrize("name", KNOWN)
 def test_the_known_optima_and_all_their_designs(name, method):
     keys, cost, tied = KNOWN[name]
     result = cordon.solve(cordon.load("nguyen-dupuis", keys), method, all_optimal=True)

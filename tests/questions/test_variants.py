@@ -1,10 +1,9 @@
 """Standards, periods and objectives on the paper's network, through every method and command."""
 
 import itertools
-import os
 
 import pytest
-from cases import paper
+from cases import long_except, paper
 
 import cordon
 
@@ -39,8 +38,11 @@ def variant(name):
     return cordon.load("nguyen-dupuis", KNOWN[name][0])
 
 
-@pytest.mark.parametrize("method", ["exact", "enumerate"])
-@pytest.mark.parametrize("name", KNOWN)
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [(name, "exact") for name in KNOWN]
+    + [(name, "enumerate") for name in long_except(KNOWN, "load", "two-peaks", "budget-18")],
+)
 def test_the_known_optima_and_all_their_designs(name, method):
     result = cordon.solve(variant(name), method, all_optimal=True)
     assert (result.status, result.objective) == ("optimal", pytest.approx(KNOWN[name][1], rel=5e-6))
@@ -49,10 +51,7 @@ def test_the_known_optima_and_all_their_designs(name, method):
     assert 0 <= result.gap <= 1e-4
 
 
-# The others take from 5 to 30 s each, and run with CORDON_CASES set.
-@pytest.mark.parametrize(
-    "name", KNOWN if "CORDON_CASES" in os.environ else ["load", "erratic-service", "everything"]
-)
+@pytest.mark.parametrize("name", long_except(KNOWN, "load", "erratic-service", "everything"))
 def test_outer_approximation_gives_the_known_optima(name):
     result = cordon.solve(variant(name), "outer-approximation")
     assert (result.status, result.objective) == ("optimal", pytest.approx(KNOWN[name][1], rel=5e-6))

@@ -5,6 +5,7 @@ import sys
 from contextlib import suppress
 
 import pytest
+from cases import LONG
 
 from cordon.support import workers
 from cordon.support.errors import RunError
@@ -59,8 +60,9 @@ def test_dask_sends_a_lost_job_again_and_gives_up_in_the_same_words(tmp_path, sq
     ):
         assert in_order(pool, range(4)) == [0, 1, 4, 9]
         assert (tmp_path / "died").exists()
-        with pytest.raises(RunError, match="workers in a row were lost"):
-            in_order(pool, [-1])
+        if LONG:  # Dask takes seconds to replace each worker
+            with pytest.raises(RunError, match="workers in a row were lost"):
+                in_order(pool, [-1])
 
 
 def test_a_job_that_cannot_be_unpickled_gives_that_cause():

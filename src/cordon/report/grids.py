@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from cordon.experiments.paper.reproduce import PRINTED_TABLE_3, SERVICE_RATES, Reproduction
+from cordon.experiments.paper.reproduce import Reproduction
 from cordon.experiments.sweep import Sweep
 from cordon.report.style import INK, axes, label, whole_ticks
 from cordon.support.values import Floats
@@ -38,7 +38,8 @@ def plot_table3(reproduction: Reproduction, ax: Axes | None = None) -> Axes:
         f"{cell['optimum']:g}" + (f" (paper: {cell['paper']})" if differs else "")
         for cell, differs in zip(cells, excess, strict=True)
     ]
-    rows, columns = [f"{scale:.0%}" for scale in PRINTED_TABLE_3], list(map(str, SERVICE_RATES))
+    rows = list(dict.fromkeys(f"{cell['demand_scale']:.0%}" for cell in cells))
+    columns = list(dict.fromkeys(str(cell["service_rate"]) for cell in cells))
     ax = _heat_map(ax, excess.reshape(len(rows), -1), texts, rows, columns, "RdBu", (-3, 3))
     ax.set(xlabel="service rate (veh/min)", ylabel="demand")
     return ax

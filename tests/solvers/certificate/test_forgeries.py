@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import pytest
 from by_hand import check, inequality
-from certificates import LONG, certificate_of, covered_problem, enumerated
+from cases import LONG
+from certificates import certificate_of, covered_problem, enumerated
 
 from cordon import Cordon, Evaluator, checker
 from cordon.solvers.certificate.statement import statement

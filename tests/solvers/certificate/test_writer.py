@@ -3,8 +3,8 @@
 import math
 
 import pytest
-from cases import TABLE_3, collection, paper
-from certificates import LONG, covered_problem, enumerated, long
+from cases import LONG, TABLE_3, collection, paper
+from certificates import covered_problem, enumerated
 
 import cordon
 from cordon import checker
@@ -31,7 +31,7 @@ def assert_proves(problem, design, cost):
 
 @pytest.mark.parametrize(
     ("scale", "rate", "optimum"),
-    [pytest.param(*cell[:3], marks=() if cell[0] == 1 else long) for cell in TABLE_3],
+    [pytest.param(*cell[:3], marks=() if cell[0] == 1 else pytest.mark.long) for cell in TABLE_3],
 )
 def test_each_cell_of_table_3(scale, rate, optimum):
     problem = paper(scale, service_rate=rate)
@@ -41,7 +41,7 @@ def test_each_cell_of_table_3(scale, rate, optimum):
 def instances():
     for name in expanded(["tiny", "seconds"]):
         if not name.endswith("-wait"):
-            yield name if name in SAMPLE else pytest.param(name, marks=long)
+            yield name if name in SAMPLE else pytest.param(name, marks=pytest.mark.long)
 
 
 @pytest.mark.parametrize("name", list(instances()))

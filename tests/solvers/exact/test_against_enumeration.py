@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from cases import paper
+from cases import LONG, paper
 from exports import value_of_file
 from families import family_problem, with_models, with_options
 
@@ -107,13 +107,12 @@ def near(value, **tolerance):
 
 
 def cases(usual):
-    seeds = range(
-        int(os.environ.get("CORDON_FIRST", 0)), int(os.environ.get("CORDON_CASES", usual))
-    )
+    end = int(os.environ.get("CORDON_CASES", 8 * usual if LONG else usual))
+    seeds = range(int(os.environ.get("CORDON_FIRST", 0)), end)
     return pytest.mark.parametrize(("seed", "options"), list(itertools.product(seeds, KINDS)))
 
 
-@cases(10)
+@cases(5)
 def test_outer_approximation(seed, options):
     (problem, truth), ties = enumerated(seed, options), seed % 3 == 0
     try:
@@ -124,11 +123,11 @@ def test_outer_approximation(seed, options):
         assert_same(truth, evaluator, ties)
 
 
-@cases(16)
+@cases(5)
 def test_exports(seed, options, tmp_path):
     problem, truth = enumerated(seed, options)
     try:
-        cordon.export(problem, path := tmp_path / ("model.lp", "model.mps")[seed // 8 % 2])
+        cordon.export(problem, path := tmp_path / ("model.lp", "model.mps")[(seed + seed // 8) % 2])
     except cordon.InputError as error:
         assert_rightly_refused(problem, error)
         return
@@ -136,7 +135,7 @@ def test_exports(seed, options, tmp_path):
         assert value_of_file(solver, path) == near(truth.objective, rel=2e-4, abs=1e-5), solver
 
 
-@cases(48)
+@cases(16)
 def test_exact(seed, options, monkeypatch):
     (problem, truth), ties = enumerated(seed, options), seed % 3 == 0
     result, tolerance = cordon.solve(problem), problem.objective.tolerance(truth.objective or 0)

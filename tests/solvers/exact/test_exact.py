@@ -3,7 +3,7 @@ import itertools
 
 import numpy as np
 import pytest
-from cases import TABLE_3, collection, fault, paper, random_problem
+from cases import LONG, TABLE_3, collection, fault, paper, random_problem
 
 import cordon
 from cordon.models.curves import enclose
@@ -17,7 +17,7 @@ def test_table_3(scale, rate, optimum, designs, closable):
     problem = paper(scale, service_rate=rate)
     truth = cordon.solve(problem, "enumerate")
     assert (truth.status, truth.cost, len(truth.optimal_designs)) == ("optimal", optimum, designs)
-    for method in EXACT:
+    for method in EXACT if LONG or scale == 0.8 else ["exact"]:
         for least, cost in ((1, optimum), (0, closable)):
             result = cordon.solve(paper(scale, service_rate=rate, min_checkpoints=least), method)
             assert (result.status, result.cost, result.lower_bound) == ("optimal", cost, cost)
