@@ -33,6 +33,7 @@ CHANGES: dict[str, Change] = {
     "peak": _peak,
     "own BPR": _own_delay,
     "own M/M/c": lambda problem: problem.with_wait(mean_wait),
+    "steep BPR": lambda problem: replace(problem, network=replace(problem.network, alpha=1.0)),
     "conical": lambda problem: problem.with_delay("conical"),
     "akcelik": lambda problem: problem.with_delay("akcelik"),
 }

@@ -1,4 +1,4 @@
-"""The function of Akçelik (1991), "Travel time functions for transport planning purposes"."""
+"""Akçelik's function, which adds the delay of a bottleneck to each link."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The conical function of Spiess (1990), "Conical volume-delay functions"."""
+"""Spiess's conical function."""
 
 import math
 from dataclasses import dataclass

@@ -1,7 +1,7 @@
 """An M/M/c queue that starts empty, and is followed through a peak.
 
 Each measure has a Laplace transform in time with a closed form, which docs/mathematics.md gives.
-It is inverted by the Euler method of Abate and Whitt (1995), at a cost that does not depend on the
+It is inverted by the Euler method of Abate and Whitt, at a cost that does not depend on the
 peak's length. A `service_cv` other than 1 stretches time, which is an approximation.
 """
 
