@@ -63,23 +63,23 @@ def _other_parts(result: Summary) -> dict[str, Any]:
     if isinstance(result, Assignment):
         assumed = list(briefing.assumptions(result.problem, checkpoints=False))
         sections.insert(0, Section("The traffic", map=road_map(result)))
-    told = {"findings": result.remarks(), "alerts": result.alerts(), "assumptions": assumed}
+    told = {"opening": result.remarks(), "alerts": result.alerts(), "assumptions": assumed}
     return told | {"sections": sections}
 
 
 def _design_parts(result: Summary, traffic: ExplainedTraffic) -> dict[str, Any]:
     """`traffic` is the result itself, or the design that it verifies."""
-    findings = [*getattr(traffic, "notes", ()), *traffic.findings()]
+    opening = [*getattr(traffic, "notes", ()), *traffic.findings()]
     if traffic.design:
         opened = sum(map(bool, traffic.design))
         closed = len(traffic.design) - opened
-        findings.insert(
+        opening.insert(
             0,
             f"The design has {sum(traffic.design):,} checkpoint{'s' * (sum(traffic.design) != 1)} "
             f"on {opened} entry link{'s' * (opened != 1)}{f', and closes {closed}' * bool(closed)}."
             + (f" The longest mean wait is {traffic.max_wait:,.1f} min." if traffic.queues else ""),
         )
-    said = [*findings, *approximations(traffic.problem)]
+    said = [*opening, *approximations(traffic.problem)]
     # The report has fuller forms of the tables of the entry links.
     given = [table.rows for table in (traffic.entry_table(), traffic.need_table())]
     given += [table.rows for table in traffic.period_tables()]
@@ -93,7 +93,7 @@ def _design_parts(result: Summary, traffic: ExplainedTraffic) -> dict[str, Any]:
         "How it was worked out", remarks, _html(others), [*searched, *study_pictures(result)]
     )
     return {
-        "findings": findings,
+        "opening": opening,
         "alerts": traffic.alerts(),
         "assumptions": list(briefing.assumptions(traffic.problem)),
         "design": traffic.design,
