@@ -131,6 +131,18 @@ def design_table(result: ExplainedTraffic) -> Table:
     return Table(title, without_blank(rows, "name", *keys[3:]), columns)
 
 
+def overload_table(result: ExplainedTraffic) -> Table:
+    columns = {
+        "capacity": ("capacity", ",.0f"),
+        "flow_without": ("flow without checkpoints", ",.0f"),
+        "flow": ("with them", ",.0f"),
+        "saturation_without": ("share of capacity without", ",.1%"),
+        "saturation": ("with them", ",.1%"),
+    }
+    title = "The roads that the design pushes over capacity, or further over it, in veh/h"
+    return Table(title, without_blank(result.overload_rows(), "name", "period"), columns)
+
+
 def gain_table(result: ExplainedTraffic) -> Table:
     period = f", in period {list(result.periods)[result.shown_period]}" if result.periods else ""
     columns = {

@@ -120,8 +120,8 @@ def _design_sections(traffic: ExplainedTraffic) -> Iterator[Section]:
     yield Section("The design", (), _html([table]), waits, key=key)
     if traffic.period_tables() and traffic.flow is not None:
         yield Section("Each period", tables=_html(traffic.period_tables()))
-    gains, lines = _html([briefing.gain_table(traffic)]), []
-    if gains and (getattr(traffic, "equilibrium_gap", None) or 0) > ROUGH_GAP:
+    changes, lines = _html([briefing.overload_table(traffic), briefing.gain_table(traffic)]), []
+    if changes and (getattr(traffic, "equilibrium_gap", None) or 0) > ROUGH_GAP:
         lines = ["The design's equilibrium is rough, so some of these changes may be its error."]
     title = "The entry links" if traffic.flow is None else "Where the traffic goes"
-    yield Section(title, lines, gains, map=road_map(traffic))
+    yield Section(title, lines, changes, map=road_map(traffic))

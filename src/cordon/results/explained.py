@@ -13,6 +13,7 @@ from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, without_blank
 from cordon.results.effects import Effects, effects_of, gaining_links
 from cordon.results.entries import TabledTraffic
+from cordon.results.overloads import is_road, overload_rows, overload_warnings
 from cordon.results.queues import queue_warnings, skipped_checks
 from cordon.results.words import change_in_words, link_in_words
 from cordon.solvers.judging.traffic import road_time
@@ -85,6 +86,10 @@ class ExplainedTraffic(TabledTraffic, Summary):
             for i in gaining_links(self.problem, before, self.flow)
         ]
 
+    def overload_rows(self) -> list[Row]:
+        """The roads that the design pushes over their capacity or further over, in any period."""
+        return overload_rows(self, self._without)
+
     def need_rows(self) -> list[Row]:
         """For an infeasible problem, what each entry link needs and what it may have."""
         if self.effects is None or self.effects.needs is None:
@@ -110,17 +115,22 @@ class ExplainedTraffic(TabledTraffic, Summary):
         title = "Checkpoints that would meet the standards (fewer may do), and those allowed"
         return Table(title, without_blank(self.need_rows(), "name"))
 
+    def _effect_rows(self) -> dict[str, list[Row]]:
+        overloads = self.overload_rows()
+        return {"gains": self.gain_rows(), "overloads": overloads, "needs": self.need_rows()}
+
     def explained_data(self) -> dict[str, Any]:
-        rows = {"gains": self.gain_rows(), "needs": self.need_rows()}
-        return self.effect_data() | rows | {"alerts": self.alerts()}
+        return self.effect_data() | self._effect_rows() | {"alerts": self.alerts()}
 
     def explained_datasets(self) -> dict[str, Sequence[Row]]:
         effects = [self.effect_data()] if self.effects and self.design else []
-        rows = {"gains": self.gain_rows(), "needs": self.need_rows()}
-        return {**self.traffic_datasets(), "effects": effects, **rows}
+        return {**self.traffic_datasets(), "effects": effects, **self._effect_rows()}
 
     def alerts(self) -> list[str]:
-        return list(queue_warnings(self, self.effects.queue_limits if self.effects else {}))
+        return [
+            *queue_warnings(self, self.effects.queue_limits if self.effects else {}),
+            *overload_warnings(self.problem.network, self.overload_rows()),
+        ]
 
     def findings(self) -> list[str]:
         """The effects, in sentences."""
@@ -143,7 +153,15 @@ class ExplainedTraffic(TabledTraffic, Summary):
         elif self.flow is not None and None in (data["headroom"], data["entering_without"]):
             lacking = "headroom" if data["headroom"] is None else "traffic without checkpoints"
             lines.append(f"The {lacking} is not known, as an equilibrium did not converge.")
-        return lines + skipped_checks(self)
+        return lines + self._capacity_in_words() + skipped_checks(self)
+
+    def _capacity_in_words(self) -> list[str]:
+        """Without a caution, a reader must still learn whether the roads were checked."""
+        if self.flow is None or not is_road(self.problem.network).any() or self.overload_rows():
+            return []
+        if not self._without:
+            return ["Whether the design pushes a road over capacity was not checked."]
+        return ["The design pushes no road over capacity, or further over it."]
 
     def _headroom_in_words(self, effects: Effects) -> list[str]:
         if effects.headroom is None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from cordon.heuristics.local_search import first_design
 from cordon.models.queues.base import Queue
-from cordon.results.words import duration, link_in_words
+from cordon.results.words import MOST_NAMED, duration, link_in_words
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
 from cordon.solvers.judging.traffic import Traffic
@@ -14,7 +14,6 @@ from cordon.support.values import Id
 
 VEHICLE_SPACE = 7.5  # metres of one lane that a waiting vehicle takes
 PEAK = 60.0  # minutes
-MOST_NAMED = 4  # links in one warning
 
 
 def overfull(traffic: Traffic) -> dict[Id, Queue]:

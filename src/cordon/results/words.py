@@ -7,6 +7,8 @@ from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
 from cordon.support.values import Id
 
+MOST_NAMED = 4  # links in one warning
+
 
 def only_wait_limits(problem: Problem) -> bool:
     entries = problem.required_cordon
