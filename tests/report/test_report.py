@@ -96,6 +96,20 @@ def test_a_name_stays_text_in_the_page_and_in_its_images():
     assert f"link 11 ({HOSTILE[:23]}…), c = 9" in "".join(image.itertext())
 
 
+def test_links_are_named_by_their_streets():
+    problem, names = paper(), {11: "High Street", 15: "Ring Road", 16: "Ring Road"}
+    problem = dataclasses.replace(
+        problem,
+        network=dataclasses.replace(problem.network, names=names),
+        cordon=problem.cordon.with_values(11, cost=2),
+    )
+    page = report_page(cordon.solve(problem, "fixed-point"))
+    labels = re.findall(r'class="fixed tag".*?<text>(.*?): \d<', page)
+    assert labels == ["High Street", "Ring Road (15)", "Ring Road (16)", "19"]
+    assert "on link 11 (High Street), each clears" in page
+    assert "<tr><td>1</td><td>11</td><td>High Street</td>" in page  # the loop's first round
+
+
 def test_the_report_runs_from_the_answer_to_the_search():
     page = report_page(cordon.solve(cordon.load("ring-city", {"cordon.service_rate": 6})))
     order = ["optimal at", "Headroom", "each clears 6 veh/min", "<td>4.0</td><td>6</td><td>× 1.5"]

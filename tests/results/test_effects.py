@@ -135,6 +135,7 @@ def test_the_cautions_stand_above_the_table_and_their_remedy_works():
     assert (
         "(Elm Row), 8.1 vehicles take 61 m, and the link is 50 m long. A max_queue of 6 " in spill
     )
+    assert "A max_queue of 6 on link 1 (Elm Row) would" in spill
     assert "about 3.2 h" in slow
     assert result.entry_rows()[0]["queue_share"] == pytest.approx(8.1 * 7.5 / 50)
     assert result.entry_rows()[0]["settling_time"] == pytest.approx(0.5 / (1 - math.sqrt(0.9)) ** 2)
@@ -152,4 +153,5 @@ def test_a_check_that_lacks_a_length_is_named():
     roads, trips = cordon.Network([1], [2], 5, 1000), cordon.Demand.fixed({(1, 2): 108})
     result = cordon.solve(cordon.Problem(roads, trips, cordon.Cordon.on_links([1])))
     assert "fits on its road was not checked for link 1:" in str(result)
+    assert "not checked for link 1 (Elm Row):" in str(cordon.solve(one_road(108)))
     assert "not checked" not in str(cordon.solve(one_road(108, length=500)))

@@ -1,17 +1,19 @@
 """What the report's map draws. map.html turns it into SVG, and zooms it."""
 
 import math
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
+from cordon.models.data.network import Network
 from cordon.report.area import protected_area
 from cordon.report.layout import ZOOM_FROM, keep_right, positions, window
 from cordon.report.style import BLUE, GREY, INK, NAMED_NODES, RED, short
 from cordon.results.entries import TabledTraffic
 from cordon.results.words import link_in_words
 from cordon.support.errors import printable
-from cordon.support.values import Floats
+from cordon.support.values import Floats, Id
 
 SIZE = 1000.0  # the width of the first view, in the drawing's units
 MOST_DRAWN = 8000  # links; of more, those nearest to the cordon
@@ -88,14 +90,24 @@ def _roads(
     return roads, {"shows": "change" if change else "flow" if rows else None, "most": most}
 
 
+def _labels(network: Network, links: list[Id]) -> dict[Id, str]:
+    """A link's street, with its id if the street does not tell it from the others."""
+    streets = {link: short(network.names[link]) for link in links if link in network.names}
+    uses, labels = Counter(streets.values()), {link: short(link) for link in links}
+    for link, street in streets.items():
+        labels[link] = street if uses[street] == 1 else f"{street} ({labels[link]})"
+    return labels
+
+
 def _entries(
     result: TabledTraffic, roads: list[dict[str, Any]], height: float
 ) -> list[dict[str, Any]]:
     states = {state.link: state for state in result.entries}
     needs = {row["link"]: row for row in getattr(result, "need_rows", list)()}
+    labels = _labels(result.problem.network, [entry.link for entry in result.entry_links])
     entries: list[dict[str, Any]] = []
     for road, entry in zip(roads, result.entry_links, strict=False):
-        label, told, failing = short(entry.link), "", False
+        label, told, failing = labels[entry.link], "", False
         if state := states.get(entry.link):
             count = state.checkpoints
             label += f": {count or 'closed'}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from cordon.heuristics.local_search import first_design
 from cordon.models.queues.base import Queue
-from cordon.results.words import MOST_NAMED, duration, link_in_words
+from cordon.results.words import MOST_NAMED, duration, link_in_words, links_in_words
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
 from cordon.solvers.judging.traffic import Traffic
@@ -53,8 +53,8 @@ def queue_warnings(traffic: Traffic, limits: Mapping[Id, float]) -> Iterator[str
         for link, queue in list(queues.items())[:MOST_NAMED]
     ]
     if rest := list(queues)[MOST_NAMED:]:
-        named.append(f"likewise on link {listing(rest, 100)}")
-    advice = listing((f"{limit:g} on link {link}" for link, limit in limits.items()), len(limits))
+        named.append(f"likewise on {links_in_words(network, rest, 100)}")
+    advice = ", ".join(f"{limit:g} on {link_in_words(network, k)}" for k, limit in limits.items())
     if named:
         yield f"A mean queue would not fit in one lane of its link: {'; '.join(named)}." + (
             f" A max_queue of {advice} would prevent this, and can be met." if limits else ""
@@ -73,12 +73,11 @@ def queue_warnings(traffic: Traffic, limits: Mapping[Id, float]) -> Iterator[str
 
 
 def skipped_checks(traffic: Traffic) -> list[str]:
-    unknown = [
-        link for link in _open_queues(traffic) if link not in traffic.problem.network.lengths
-    ]
+    network = traffic.problem.network
+    unknown = [link for link in _open_queues(traffic) if link not in network.lengths]
     if not unknown:
         return []
     return [
-        f"Whether the queue fits on its road was not checked for link {listing(unknown)}: that "
-        "takes the link's length, in a stated unit."
+        f"Whether the queue fits on its road was not checked for {links_in_words(network, unknown)}"
+        ": that takes the link's length, in a stated unit."
     ]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from cordon.display.tables import Row, Table, amount
+from cordon.display.tables import Row, Table, amount, without_blank
 from cordon.heuristics.genetic import Generation
 from cordon.results.audit import Audit
 from cordon.results.effects import Effects, effects_of
@@ -164,13 +164,15 @@ class Result(ExplainedTraffic):
         return [{"round": n, **turn._asdict()} for n, turn in enumerate(self.trace, start=1)]
 
     def _by_link(self) -> list[Row]:
-        return [
-            {"round": number, "link": link, "inflow": turn.inflows[i]}
+        names = self.problem.network.names
+        rows = [
+            {"round": number, "link": link, "name": names.get(link), "inflow": turn.inflows[i]}
             | {"least_count": turn.least_counts[i], "checkpoints": turn.design[i]}
             | {"wait": turn.waits[i] if turn.waits else None}
             for number, turn in enumerate(self.trace, start=1)
             for i, link in enumerate(self.problem.required_cordon.links)
         ]
+        return without_blank(rows, "name")
 
     def _ties(self) -> list[Row] | None:
         if self.optimal_designs is None:
