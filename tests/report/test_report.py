@@ -2,15 +2,13 @@ import base64
 import dataclasses
 import html
 import itertools
-import os
 import re
-import shutil
-import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import shapely
+from browser import title_after
 from cases import paper
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -148,11 +146,6 @@ def test_a_short_entry_link_shows_between_its_nodes():
 
 
 def test_the_report_opens_in_a_browser(tmp_path):
-    browser = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if browser is None and not os.environ.get("CORDON_REQUIRE_BROWSER"):
-        pytest.skip("no Chromium on the PATH")
     cordon.save(cordon.solve(named(HOSTILE)), tmp_path)
     probe = """<script>onload = () => {
         const svg = document.querySelector("svg"), width = () => svg.viewBox.baseVal.width;
@@ -168,25 +161,7 @@ def test_the_report_opens_in_a_browser(tmp_path):
             document.scripts.length,
             document.body.innerText.split(".")[0],
             document.querySelector(".readout").innerText].join("|")}</script>"""
-    (page := tmp_path / "probe.html").write_bytes(
-        (tmp_path / "report.html").read_bytes() + probe.encode()
-    )
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += [
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--window-size=600,900",
-    ]
-    flags += ["--no-sandbox"] if os.geteuid() == 0 else []  # Chromium refuses root otherwise
-    command = [
-        browser,
-        *flags,
-        f"--user-data-dir={tmp_path / 'profile'}",
-        "--dump-dom",
-        page.as_uri(),
-    ]
-    shown = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    assert html.unescape(re.search("<title>(.*)</title>", shown)[1]) == (
+    assert title_after(probe, tmp_path) == (
         f"2|true|true|2|nguyen-dupuis: optimal at cost 18|link 11 ({HOSTILE}), 8→2: 1,060 veh/h "
         "(-120). An entry link with 9 checkpoints and a mean wait of 2.8 min."
     )

@@ -1,15 +1,20 @@
 """Where to draw the nodes and the links."""
 
 from collections import Counter
+from contextlib import suppress
 from itertools import chain, islice
 
 import numpy as np
 
+from cordon.models.data.network import WGS84, Network
 from cordon.models.data.problem import Problem
+from cordon.support.errors import InputError
+from cordon.support.projection import converted, could_be_degrees
 from cordon.support.values import Floats, Id
 
 MOST_PLACED = 250  # nodes that are laid out when there are no coordinates
 ZOOM_FROM = 300  # links, beyond which a map shows the cordon's surroundings
+EQUATOR, ECCENTRICITY = 6378137.0, 0.0818192  # the earth's radius there in metres, and its shape
 
 
 def positions(problem: Problem) -> tuple[dict[Id, Floats], float | None]:
@@ -27,9 +32,36 @@ def positions(problem: Problem) -> tuple[dict[Id, Floats], float | None]:
     if not np.ptp(xy, axis=0).any():
         return _arranged(problem, ends or nodes[:1]), None
     stretch = 1.0
+    with suppress(InputError):
+        east, north = metres_per_unit(network)
+        return dict(zip(nodes, xy * [east / north, 1], strict=True)), east / north
     if np.ptp(xy, axis=0).max() < 3 and 15 < abs(latitude := xy[:, 1].mean()) < 80:
         stretch = float(np.cos(np.radians(latitude)))  # they look like degrees
     return dict(zip(nodes, xy * [stretch, 1], strict=True)), stretch
+
+
+def metres_per_unit(network: Network) -> tuple[float, float]:
+    """The ground that one unit of x, and of y, covers amid the nodes. An error says why not.
+
+    It is measured, since a projection's metre need not be one: Web Mercator's is 0.6 m in Berlin.
+    """
+    if network.crs is None:
+        raise InputError("the unit of the coordinates is not known. Set network.crs to get one.")
+    points = np.array(list(network.coordinates.values()))
+    step = 1e-3 * np.ptp(points, axis=0).max()
+    corner = np.median(points, axis=0) + step * np.array([[0, 0], [1, 0], [0, 1]])
+    try:
+        degrees = converted(corner, network.crs, WGS84)
+    except InputError as error:
+        raise InputError(f"the coordinates could not be measured, as {error}") from None
+    if not could_be_degrees(degrees):
+        raise InputError(f"the coordinates do not fit {network.crs}. Correct network.crs.")
+    angles = np.radians(degrees)
+    latitude = angles[0, 1]
+    bulge = 1 - (ECCENTRICITY * np.sin(latitude)) ** 2
+    radii = EQUATOR * np.array([np.cos(latitude), (1 - ECCENTRICITY**2) / bulge]) / np.sqrt(bulge)
+    east, north = np.linalg.norm((angles[1:] - angles[0]) * radii, axis=1) / step
+    return float(east), float(north)
 
 
 def window(lines: Floats, room: float) -> tuple[Floats, Floats]:

@@ -8,11 +8,11 @@ import numpy as np
 
 from cordon.models.data.network import Network
 from cordon.report.area import protected_area
-from cordon.report.layout import ZOOM_FROM, keep_right, positions, window
+from cordon.report.layout import ZOOM_FROM, keep_right, metres_per_unit, positions, window
 from cordon.report.style import BLUE, GREY, INK, NAMED_NODES, RED, short
 from cordon.results.entries import TabledTraffic
 from cordon.results.words import link_in_words
-from cordon.support.errors import printable
+from cordon.support.errors import InputError, printable
 from cordon.support.values import Floats, Id
 
 SIZE = 1000.0  # the width of the first view, in the drawing's units
@@ -47,11 +47,11 @@ def road_map(result: TabledTraffic) -> dict[str, Any]:
     seen = int((np.abs(lines - centre) <= half).all(axis=2).any(axis=1).sum())
     apart = 0.012 * half[0] * min(1.0, (60 / max(seen, 1)) ** 0.3)
     lines, drawn = on_page(keep_right(lines[kept], apart)), drawn[kept]
-    roads, scale = _roads(result, drawn.tolist(), lines, min(1.0, (200 / max(seen, 1)) ** 0.2))
+    roads, widths = _roads(result, drawn.tolist(), lines, min(1.0, (200 / max(seen, 1)) ** 0.2))
     height = SIZE * half[1] / half[0]
     low, high = lines.min(axis=(0, 1)), lines.max(axis=(0, 1))
     few = len(place) <= NAMED_NODES
-    return scale | {
+    return widths | {
         "view": _numbers([-SIZE / 2, -height / 2, SIZE, height]),
         "whole": _numbers([*low, *(high - low)]),
         "zoomed": zoom,
@@ -60,6 +60,7 @@ def road_map(result: TabledTraffic) -> dict[str, Any]:
         "entries": _entries(result, [roads[i] for i in np.flatnonzero(entering[kept])], height),
         "nodes": [(short(n), _numbers(on_page(xy))) for n, xy in place.items()] if few else [],
         "schematic": stretch is None,
+        "scale": _scale(network, 2 * half[0], height) if stretch else {},
         "shown": (len(drawn), len(network.link_ids)),
         "period": list(result.periods)[result.shown_period] if result.periods else None,
         "colours": {"more": RED, "less": BLUE, "same": GREY, "entry": INK, "failing": FAILING},
@@ -68,6 +69,23 @@ def road_map(result: TabledTraffic) -> dict[str, Any]:
 
 def _numbers(values: Any) -> str:
     return " ".join(f"{value:.1f}" for value in np.ravel(values))
+
+
+def _scale(network: Network, width: float, height: float) -> dict[str, Any]:
+    """The bar of the first view, which is `width` units of y wide. The script redraws it."""
+    try:
+        metres = metres_per_unit(network)[1] * width / SIZE
+    except InputError as error:
+        return {"lacking": printable(error)}
+    most = metres * SIZE / 4
+    power = 10 ** math.floor(math.log10(most))
+    length = max(n * power for n in (1, 2, 5) if n * power <= most)
+    return {
+        "metres": metres,  # in one unit of the drawing
+        "length": length / metres,
+        "label": f"{length:g} m" if length < 1000 else f"{length / 1000:g} km",
+        "at": _numbers([-0.47 * SIZE, height / 2 - 0.03 * SIZE]),
+    }
 
 
 def _roads(

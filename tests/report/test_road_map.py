@@ -1,0 +1,90 @@
+"""The report's map: its scale, and the roads over capacity."""
+
+import html
+import json
+import math
+import re
+import sys
+
+import pyproj
+import pytest
+from browser import title_after
+from detours import detour
+
+import cordon
+from cordon.report.page import report_page
+
+DEGREES = {1: (13.40, 52.50), 0: (13.43, 52.50), 2: (13.40, 52.51)}  # link 1 runs east, 3 north
+METRES = {
+    link: pyproj.Geod(ellps="WGS84").inv(*DEGREES[1], *DEGREES[head])[2]
+    for link, head in ((1, 0), (3, 2))
+}
+
+
+def placed(crs, stated):
+    convert = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True).transform
+    points = {node: convert(*point) for node, point in DEGREES.items()}
+    return cordon.evaluate(detour([500], coordinates=points, crs=stated), (0, 1))
+
+
+def in_metres(label):
+    number, unit = label.split()
+    return float(number) * {"m": 1, "km": 1000}[unit]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:4258", "EPSG:32633", "EPSG:3857", "EPSG:2263"])
+def test_the_scale_measures_the_ground_in_any_coordinates(crs):
+    """Two kinds of degrees, true metres, stretched metres, and feet."""
+    page = report_page(placed(crs, crs))
+    bar, label = re.search(r'class="scale".*?H([\d.]+).*?<text[^>]*>(.*?)<', page).groups()
+    for link, metres in METRES.items():
+        ends = re.search(rf'd="M([^"]+)"[^>]*data-text="link {link} ', page)[1]
+        x1, y1, x2, y2 = map(float, ends.split())
+        drawn = math.hypot(x2 - x1, y2 - y1) / float(bar) * in_metres(label)
+        assert drawn == pytest.approx(metres, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("stated", "says"),
+    [
+        (None, "no scale: the unit of the coordinates is not known."),
+        ("EPSG:4326", "no scale: the coordinates do not fit EPSG:4326."),
+        ("<b>", "no scale: the coordinates could not be measured, as the CRS '<b>' is not known."),
+    ],
+)
+def test_a_map_says_why_it_has_no_scale(stated, says):
+    page = report_page(placed("EPSG:32633", stated))
+    assert ('class="scale"' in page, "<b>" in page) == (False, False)
+    assert says in html.unescape(page)
+
+
+def test_only_projected_coordinates_need_pyproj_for_a_scale(monkeypatch):
+    degrees, projected = (placed(crs, crs) for crs in ("EPSG:4326", "EPSG:32633"))
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    assert 'class="scale"' in report_page(degrees)
+    assert "needs pyproj" in report_page(projected)
+
+
+def test_a_schematic_has_no_scale():
+    page = report_page(cordon.evaluate(detour([500], crs="EPSG:4326"), (0, 1)))
+    assert ("a schematic, with no scale" in page, 'class="scale"' in page) == (True, False)
+
+
+def test_in_a_browser_the_scale_follows_the_zoom(tmp_path):
+    cordon.save(placed("EPSG:4326", "EPSG:4326"), tmp_path)
+    probe = """<script>onload = () => {
+        const box = what => document.querySelector(what).getBoundingClientRect(), seen = [];
+        const [closer, further] = document.querySelectorAll("button");
+        for (const button of [closer, closer, closer, closer, ...Array(8).fill(further)]) {
+            button.click();
+            const bar = box(".scale path"), map = box(".map svg");
+            seen.push([
+                document.querySelector(".scale text").textContent,
+                box(".roads [data-text^='link 1 ']").width / bar.width,
+                map.left < bar.left && bar.right < map.right && bar.bottom < map.bottom]);
+        }
+        document.title = JSON.stringify(seen)}</script>"""
+    seen = json.loads(title_after(probe, tmp_path))
+    assert {"50 m", "500 m", "2 km"} <= {label for label, *_ in seen}
+    for label, bars, in_view in seen:
+        assert (bars * in_metres(label), in_view) == (pytest.approx(METRES[1], rel=2e-3), True)
