@@ -88,3 +88,39 @@ def test_in_a_browser_the_scale_follows_the_zoom(tmp_path):
     assert {"50 m", "500 m", "2 km"} <= {label for label, *_ in seen}
     for label, bars, in_view in seen:
         assert (bars * in_metres(label), in_view) == (pytest.approx(METRES[1], rel=2e-3), True)
+
+
+def long_way_round(places):
+    """A network large enough for its map to open on the cordon. One lane is narrow."""
+    lanes = 320
+    points = {node: (math.cos(node / 51), math.sin(node / 51)) for node in range(1, lanes + 2)}
+    points |= {0: (0.9, 0), 150: places[0], 151: places[1]}
+    capacities = [500 if lane == 150 else 2000 for lane in range(1, lanes + 1)]
+    return report_page(cordon.evaluate(detour(capacities, coordinates=points), (0, 1)))
+
+
+def test_an_overload_of_another_period_is_in_the_table_and_on_the_map():
+    periods = {"am": {(1, 0): 480}, "pm": {(1, 0): 100, (1, 2): 450}}
+    problem = detour([500]).with_periods({k: cordon.Demand.fixed(v) for k, v in periods.items()})
+    page = report_page(cordon.evaluate(problem, (0, 1)))
+    cells = ["3", "Lane 1", "1", "2", "pm", "500", "450", "550", "90.0%", "110.0%"]
+    assert "".join(f"<td>{cell}</td>" for cell in cells) in page
+    (marked,) = re.findall(r'<path class="overloaded" d="([^"]+)"', page)
+    assert re.search(rf'<path d="{marked}".*data-text="(.*)"', page)[1] == (
+        "link 3 (Lane 1), 1→2: 480 veh/h (+480). It goes from 90% to 110% of its capacity in "
+        "period pm"
+    )
+
+
+def test_the_first_view_of_a_city_takes_in_a_near_overload():
+    page = long_way_round([(1.15, 0.1), (1.15, 0.12)])
+    view = [float(n) for n in re.search(r'data-first="(.*?)"', page)[1].split()]
+    x, y = map(float, re.search(r'class="overloaded" d="M(\S+) (\S+)', page).groups())
+    assert (abs(x) < view[2] / 2, abs(y) < view[3] / 2, "leaves out" in page) == (True, True, False)
+
+
+def test_a_far_overload_is_drawn_and_counted_though_other_far_links_are_not(monkeypatch):
+    monkeypatch.setattr("cordon.report.road_map.MOST_DRAWN", 20)
+    page = long_way_round([(-1, 0.1), (-1, 0.12)])
+    assert page.count('<path class="overloaded"') == 1
+    assert "The first view leaves out 1 of these 1." in page

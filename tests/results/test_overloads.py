@@ -36,7 +36,7 @@ def test_roads_that_were_over_already_have_a_caution_of_their_own():
     assert [row["link"] for row in result.overload_rows()] == [3, 5, 4]
     assert result.alerts() == [
         "The design pushes 2 roads over capacity: link 5 (Lane 3) from 60% to 180% of its "
-        "capacity, link 4 (Lane 2) from 38% to 112% of its capacity.",
+        "capacity, link 4 (Lane 2) from 38% to 112%.",
         "The design pushes a road further over capacity: link 3 (Lane 1) from 120% to 360% of its "
         "capacity.",
     ]

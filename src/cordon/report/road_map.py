@@ -1,7 +1,7 @@
 """What the report's map draws. map.html turns it into SVG, and zooms it."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from cordon.report.area import protected_area
 from cordon.report.layout import ZOOM_FROM, keep_right, metres_per_unit, positions, window
 from cordon.report.style import BLUE, GREY, INK, NAMED_NODES, RED, short
 from cordon.results.entries import TabledTraffic
+from cordon.results.explained import ExplainedTraffic
+from cordon.results.overloads import overload_in_words
 from cordon.results.words import link_in_words
 from cordon.support.errors import InputError, printable
 from cordon.support.values import Floats, Id
@@ -22,7 +24,8 @@ WIDER = (1.0, 1.4, 2.0, 2.6)  # and on one so many times as wide
 LABEL_WEIGHT = 20  # how much worse it is to cover a label than a piece of a link
 WIDEST = 7.0  # pixels, for the greatest change
 SLIGHT = 0.02  # of the greatest change, below which a link is drawn as unchanged
-FAILING = "#B2182B"
+FARTHEST = 3.0  # times the reach of the cordon's own view, to which overloads may widen it
+FAILING, OVERLOADED = "#B2182B", "#C9A0F0"
 
 
 def road_map(result: TabledTraffic) -> dict[str, Any]:
@@ -35,19 +38,27 @@ def road_map(result: TabledTraffic) -> dict[str, Any]:
     entering = np.isin(drawn, problem.entry_positions if marked else [])
     rings = protected_area(problem, place, stretch) if marked else []
     zoom = bool(stretch and marked and len(drawn) > ZOOM_FROM)
+    overloads = _overloads(result)
+    overloaded = np.isin(drawn, [network.position(link) for link in overloads])
     framed = np.concatenate([*(lines[entering] if zoom else lines), *rings])
     centre, half = window(framed[None], 1.45 if zoom else 1.12)
+    if zoom:
+        centre, half = _taking_in(lines[overloaded], centre, half)
     half[0] = max(half[0], half[1])
+    in_view = (np.abs(lines[overloaded].mean(axis=1) - centre) <= half).all(axis=1)
 
     def on_page(points: Floats) -> Floats:
         return np.asarray((points - centre) * [1, -1] * SIZE / (2 * half[0]))
 
-    distance = np.where(entering, -1, np.linalg.norm(lines.mean(axis=1) - centre, axis=1))
-    kept = np.sort(np.argsort(distance, kind="stable")[:MOST_DRAWN])
+    distance = np.linalg.norm(lines.mean(axis=1) - centre, axis=1)
+    kept = np.sort(np.lexsort((distance, ~overloaded, ~entering))[:MOST_DRAWN])
     seen = int((np.abs(lines - centre) <= half).all(axis=2).any(axis=1).sum())
     apart = 0.012 * half[0] * min(1.0, (60 / max(seen, 1)) ** 0.3)
     lines, drawn = on_page(keep_right(lines[kept], apart)), drawn[kept]
     roads, widths = _roads(result, drawn.tolist(), lines, min(1.0, (200 / max(seen, 1)) ** 0.2))
+    for road in roads:
+        road["overloaded"] = road["link"] in overloads
+        road["text"] += printable(overloads.get(road["link"], ""))
     height = SIZE * half[1] / half[0]
     low, high = lines.min(axis=(0, 1)), lines.max(axis=(0, 1))
     few = len(place) <= NAMED_NODES
@@ -59,16 +70,34 @@ def road_map(result: TabledTraffic) -> dict[str, Any]:
         "roads": sorted(roads, key=lambda road: road["width"]),
         "entries": _entries(result, [roads[i] for i in np.flatnonzero(entering[kept])], height),
         "nodes": [(short(n), _numbers(on_page(xy))) for n, xy in place.items()] if few else [],
+        "overloads": {"all": len(overloads), "beyond": len(overloads) - int(in_view.sum())},
         "schematic": stretch is None,
         "scale": _scale(network, 2 * half[0], height) if stretch else {},
         "shown": (len(drawn), len(network.link_ids)),
         "period": list(result.periods)[result.shown_period] if result.periods else None,
-        "colours": {"more": RED, "less": BLUE, "same": GREY, "entry": INK, "failing": FAILING},
+        "colours": {"more": RED, "less": BLUE, "same": GREY, "entry": INK}
+        | {"failing": FAILING, "overloaded": OVERLOADED},
     }
 
 
 def _numbers(values: Any) -> str:
     return " ".join(f"{value:.1f}" for value in np.ravel(values))
+
+
+def _overloads(result: TabledTraffic) -> dict[Id, str]:
+    """What to add to the text of each road that the design overloads, in any period."""
+    told = defaultdict(list)
+    for row in result.overload_rows() if isinstance(result, ExplainedTraffic) else ():
+        told[row["link"]].append(overload_in_words(row))
+    return {link: f". It goes {', and '.join(periods)}" for link, periods in told.items()}
+
+
+def _taking_in(lines: Floats, centre: Floats, half: Floats) -> tuple[Floats, Floats]:
+    """A view that also holds those of the lines that are near enough to leave the cordon clear."""
+    near = lines[(np.abs(lines - centre) <= FARTHEST * half.max()).all(axis=(1, 2))]
+    if not len(near):
+        return centre, half
+    return window(np.concatenate([near, [[centre - half, centre + half]]]), 1.06)
 
 
 def _scale(network: Network, width: float, height: float) -> dict[str, Any]:
@@ -104,7 +133,10 @@ def _roads(
         kind = "same" if not change or share < SLIGHT else "more" if value > 0 else "less"
         width = round((1.2 + WIDEST * share) * thinning, 1)
         road = {"link": link, "line": line, "path": _numbers(line), "kind": kind, "width": width}
-        roads.append(road | {"text": printable(text)})
+        connector = not network.centroids.isdisjoint((network.tails[i], network.heads[i]))
+        roads.append(
+            road | {"id": printable(link), "text": printable(text), "connector": connector}
+        )
     return roads, {"shows": "change" if change else "flow" if rows else None, "most": most}
 
 

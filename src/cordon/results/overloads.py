@@ -63,8 +63,8 @@ def overload_warnings(network: Network, rows: Sequence[Row]) -> Iterator[str]:
         if not worst:
             continue
         named = (
-            f"{link_in_words(network, row['link'])} {overload_in_words(row)}"
-            for row in worst.values()
+            f"{link_in_words(network, row['link'])} {overload_in_words(row, brief=bool(place))}"
+            for place, row in enumerate(worst.values())
         )
         roads = "a road" if len(worst) == 1 else f"{len(worst):,} roads"
         yield (
@@ -73,12 +73,13 @@ def overload_warnings(network: Network, rows: Sequence[Row]) -> Iterator[str]:
         )
 
 
-def overload_in_words(row: Row) -> str:
+def overload_in_words(row: Row, brief: bool = False) -> str:
     shares = (row["saturation_without"], row["saturation"])
     # As many digits as it takes to show the rise, and on which side of capacity it ends.
     digits = next((n for n in (0, 1, 2) if _shows(*shares, n)), 3)
     period = f" in period {row['period']}" if row["period"] else ""
-    return f"from {shares[0]:,.{digits}%} to {shares[1]:,.{digits}%} of its capacity{period}"
+    of = "" if brief else " of its capacity"
+    return f"from {shares[0]:,.{digits}%} to {shares[1]:,.{digits}%}{of}{period}"
 
 
 def _shows(before: float, after: float, digits: int) -> bool:
