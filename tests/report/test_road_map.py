@@ -124,3 +124,14 @@ def test_a_far_overload_is_drawn_and_counted_though_other_far_links_are_not(monk
     page = long_way_round([(-1, 0.1), (-1, 0.12)])
     assert page.count('<path class="overloaded"') == 1
     assert "The first view leaves out 1 of these 1." in page
+
+
+def test_in_a_browser_a_tables_link_leads_to_its_place_on_the_map(tmp_path):
+    (tmp_path / "report.html").write_text(long_way_round([(-1, 0.1), (-1, 0.12)]), "utf-8")
+    probe = """<script>onload = () => {
+        const box = what => document.querySelector(what).getBoundingClientRect();
+        const seen = () => box(".map svg").left < box("path.overloaded").left, before = seen();
+        [...document.querySelectorAll("td a")].find(a => a.textContent === "152").click();
+        const told = document.querySelector(".readout").innerText;
+        document.title = [before, seen(), told.split(",")[0]].join("|")}</script>"""
+    assert title_after(probe, tmp_path) == "false|true|link 152 (Lane 150)"
