@@ -133,4 +133,4 @@ m.exactly = pyo.Var(counts, domain=pyo.Binary)
 # of their service must stand idle with 1, 10 and 100 checkpoints? Explain it from the formula.
 
 # %%
-link.greatest_inflow(1)
+print(f"one checkpoint serves {link.greatest_inflow(1):.1f} veh/h")

@@ -100,7 +100,10 @@ bounds, optima = {}, {}
 for form in (big_m, capacity, forbid):
     name, model = form.__name__, staffing(form)
     bounds[name], optima[name] = cordon.lp_bound(model), cordon.solve_milp(model).objective
-    print(f"{name:9} {model.nconstraints()} rows, LP {bounds[name]:5.2f}, optimum {optima[name]}")
+    if optima[name] is None:
+        print(f"{name:9} No design meets the wait limit.")
+        continue
+    print(f"{name:9} {model.nconstraints()} rows, LP {bounds[name]:5.2f}, optimum {optima[name]:g}")
 
 if optima["forbid"] is not None:
     plt.bar(list(bounds), list(bounds.values()), label="LP bound")
@@ -114,7 +117,8 @@ if optima["forbid"] is not None:
 # all. It is strongest because we did the rounding ourselves, before the solver saw the problem.
 #
 # Once that is done the binaries are not even needed: $c_i \ge n_i$, as in lesson 1, is as strong.
-# That is the model that the package builds. It is a plain Pyomo model too.
+# That is the model that the package builds. It is a plain Pyomo model too, and its rows carry the
+# numbers of their equations in Lin (2021).
 
 # %%
 cordon.formulate("nguyen-dupuis", "staffing", inflows=INFLOWS).wait_limit.pprint()
@@ -134,7 +138,7 @@ def least_m(m):
         return INFLOWS[i] <= serves[k] + own * (1 - m.exactly[i, k])
 
 
-cordon.lp_bound(staffing(least_m))
+print(f"LP bound {cordon.lp_bound(staffing(least_m)):.2f}")
 
 # %% [markdown]
 # **2.** Links 15 and 19 hire from one agency, whose contract needs $2c_{15} + 3c_{19} \ge 28$. Now
@@ -145,4 +149,5 @@ cordon.lp_bound(staffing(least_m))
 tied = staffing(forbid)
 tied.contract = pyo.Constraint(expr=2 * tied.checkpoints[15] + 3 * tied.checkpoints[19] >= 28)
 # Add your inequalities here.
-cordon.lp_bound(tied), cordon.solve_milp(tied).objective
+if (solution := cordon.solve_milp(tied)).status == "optimal":
+    print(f"LP bound {cordon.lp_bound(tied):.2f}, optimum {solution.objective:.2f}")

@@ -85,9 +85,9 @@ def equilibrium_lp(pieces, time=time):
 
 
 def flows(m):
-    """Nothing if the checkpoints cannot clear all trips."""
-    solved = cordon.solve_milp(m).status == "optimal"
-    return {road: round(pyo.value(flow), 1) for road, flow in m.flow.items() if solved}
+    if cordon.solve_milp(m).status != "optimal":
+        return "no solution, as the checkpoints cannot clear all trips"
+    return {road: round(pyo.value(flow), 1) for road, flow in m.flow.items()}
 
 
 for pieces in (4, 16, 64, 256):
@@ -106,11 +106,13 @@ roads = cordon.Network(
 )
 trips = cordon.Demand.fixed({("home", "town"): TRIPS})
 precise = cordon.evaluate(cordon.Problem(roads, trips, cordon.Cordon.on_links(EMPTY)), DESIGN)
-precise
+print(precise.headline())
+for road, queue in zip(EMPTY, precise.queues, strict=False):
+    print(f"{road}: {queue.inflow:.1f} veh/h, and a wait of {queue.wait:.2f} min")
 
 # %% [markdown]
-# The LP closes in on it. A design is called **feasible** if every wait meets its limit *at that
-# design's own equilibrium*.
+# With more pieces, the LP closes in on these flows. A design is called **feasible** if every wait
+# meets its limit *at that design's own equilibrium*.
 #
 # In a real network a route has many links, and routes share them. The potential is still one
 # integral for each link. Drivers may also choose *where* to go. In the **logit** model, an origin's

@@ -123,11 +123,20 @@ def hopeful(inflows):
     return staffing(inflows)  # change the inflows, and add a constraint
 
 
-take_turns(cordon.assign(problem).flow, hopeful)
+hopeful_rounds = take_turns(cordon.assign(problem).flow, hopeful)
 
 # %% [markdown]
 # **2.** On the network of Lin (2021), the design 5,6,2,6 is feasible. Add a checkpoint to its third
 # link. What happens, and what does that mean for a search?
 
+
 # %%
-cordon.evaluate("nguyen-dupuis", (5, 6, 2, 6))
+def judge(design):
+    result = cordon.evaluate("nguyen-dupuis", design)
+    print(result.headline())
+    for entry in result.entries:
+        print(f"link {entry.link}: {entry.inflow:.0f} veh/h, and a wait of {entry.wait:.3f} min")
+    return result
+
+
+before = judge((5, 6, 2, 6))

@@ -130,7 +130,8 @@ roads = cordon.Network(
     ["home"] * 2, ["town"] * 2, empty, empty / SLOPE, alpha=1, beta=1, link_ids=list(EMPTY)
 )
 entries = cordon.Cordon.on_links(EMPTY, max_wait=LIMIT, max_checkpoints=max(COUNTS))
-problem = cordon.Problem(roads, cordon.Demand.fixed({("home", "town"): TRIPS}), entries)
+trips = cordon.Demand.fixed({("home", "town"): TRIPS})
+problem = cordon.Problem(roads, trips, entries, name="two roads")
 
 
 def outcome(m, **options):
@@ -168,7 +169,8 @@ for big_m, text in outcomes.items():
 # have hidden a cheaper design.
 
 # %%
-cordon.solve(problem, "kkt")
+result = cordon.solve(problem, "kkt")
+print(result.headline())
 
 # %% [markdown]
 # ## Exercises
@@ -189,4 +191,4 @@ m.toll = pyo.Var(bounds=(0, 3))
 # %%
 m = kkt(SAFE_M)
 # Deactivate the constraint here.
-outcome(m)
+print(outcome(m))

@@ -102,7 +102,8 @@ roads = cordon.Network(
     beta=1,
 )
 entries = cordon.Cordon(cordon.EntryLink(3 + i, cost=COSTS[i], max_checkpoints=6) for i in (0, 1))
-problem = cordon.Problem(roads, cordon.Demand.fixed({("home", "town"): TRIPS}), entries)
+trips = cordon.Demand.fixed({("home", "town"): TRIPS})
+problem = cordon.Problem(roads, trips, entries, name="two roads")
 curves = cordon.curves_of(problem)  # their flows are in veh/min, hence the 60 below
 COUNTS = entries.entries[0].counts
 
@@ -175,6 +176,7 @@ def prove(build, known_prices=()):
         known_prices += [chosen.round(3), (times.max() - times).round(3)]
 
 
+# %% tags=["varies"]
 print("With cuts")
 with_cuts = prove(relaxation)
 print("\nOnly excluding the designs that failed")
@@ -189,7 +191,10 @@ without_cuts = prove(lambda known_prices: relaxation([]))
 # cuts. That is why it also works for a city. `cordon.solve` uses it inside one search tree.
 
 # %%
-cordon.solve(problem)
+result = cordon.solve(problem)
+print(result.headline())
+for entry in result.entries:
+    print(f"link {entry.link}: {entry.checkpoints} checkpoints for {entry.inflow:.0f} veh/h")
 
 # %% [markdown]
 # ## Exercises
@@ -197,8 +202,8 @@ cordon.solve(problem)
 # **1.** Cuts can be made before the loop starts, from any prices. Waits lie between 0 and 5
 # minutes. Find a pair of prices that makes the very first bound the optimum. Why does it?
 
-# %%
-prove(relaxation, [np.array([0, 0])])  # try others
+# %% tags=["varies"]
+bounds = prove(relaxation, [np.array([0, 0])])  # try others
 
 # %% [markdown]
 # **2.** At most 400 vehicles an hour may come from the north, where the road passes a school. Add
@@ -211,4 +216,4 @@ def school(model):
     pass  # add a constraint on model.inflow[3]
 
 
-cordon.solve(problem, "outer-approximation", customise=school)
+print(cordon.solve(problem, "outer-approximation", customise=school).headline())

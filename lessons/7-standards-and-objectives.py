@@ -55,7 +55,7 @@ for name, standard in STANDARDS.items():
 # %% [markdown]
 # ## The model
 #
-# We take the inflows of the cheapest design, 9,1,4,4, and spend the budget on them.
+# We take the inflows of 9,1,4,4, one of the cheapest designs, and spend the budget on them.
 
 # %%
 BUDGET, COUNTS = 20, range(1, 10)
@@ -110,7 +110,10 @@ results = {T: cordon.solve(problem) for T, problem in problems.items()}
 
 _, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
 for n, (T, result) in enumerate(results.items()):
-    print(f"limit {T} min: {result.design}. {result.headline()}")
+    if result.design is None:
+        print(f"limit {T} min: {result.headline()}")
+        continue
+    print(f"limit {T} min: {result.design} is {result.status}, {result.total_wait:.1f} waiting")
     places, label = np.arange(len(result.entries)) + 0.4 * n - 0.2, f"limit of {T} min"
     left.bar(places, [entry.inflow for entry in result.entries], 0.4, label=label)
     right.bar(places, [entry.wait for entry in result.entries], 0.4)
@@ -149,4 +152,5 @@ def travel_time(traffic):
     return traffic.total_wait  # change this
 
 
-cordon.solve(problems[LIMITS[-1]].with_objective(travel_time, BUDGET), "local-search")
+lax = problems[LIMITS[-1]].with_objective(travel_time, BUDGET)
+# Solve this problem with one of those methods.

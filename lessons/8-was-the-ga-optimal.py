@@ -12,15 +12,17 @@
 #
 # Three questions hide in that one.
 #
-# 1. *Is the design feasible?* That needs its own equilibrium, solved precisely.
-# 2. *Is its cost $U$ the least?* It is, if a relaxation has no solution once we add
-#    $\sum_i c_i \le U - 1$. We use the relaxation of lesson 6:
+# *Is the design feasible?* That needs its own equilibrium, solved precisely.
 #
-#    $$\min \sum_i c_i \quad\text{such that}\quad \psi + \sum_i g_i \le \varphi, \quad
-#      \text{the cuts}, \quad (c_i, \lambda_i, p_i, g_i) \text{ within link } i\text{'s curves}.$$
-# 3. *Is the method reliable?* A run depends on the **seed** of its random numbers, and succeeds
-#    with some probability $p$. After $s$ successes in $n$ runs, Wilson's 95% interval holds every
-#    $p$ with $|s/n - p| \le 1.96\sqrt{p(1-p)/n}$.
+# *Is its cost the least?* A cost $U$ is, if a relaxation has no solution once we add
+# $\sum_i c_i \le U - 1$. We use the relaxation of lesson 6:
+#
+# $$\min \sum_i c_i \quad\text{such that}\quad \psi + \sum_i g_i \le \varphi, \quad
+#   \text{the cuts}, \quad (c_i, \lambda_i, p_i, g_i) \text{ within link } i\text{'s curves}.$$
+#
+# *Is the method reliable?* A run depends on the **seed** of its random numbers, and succeeds with
+# some probability $p$. After $s$ successes in $n$ runs, Wilson's 95% interval holds every $p$
+# with $|s/n - p| \le 1.96\sqrt{p(1-p)/n}$.
 #
 # **By hand.** Say that all of ten runs succeed. Then $1 - p \le 1.96\sqrt{p(1-p)/10}$, which gives
 # $p \ge 10 / (10 + 1.96^2) = 0.72$. So a perfect score still allows one failure in four.
@@ -35,7 +37,7 @@ from cordon.report import plot_runs
 DESIGN = (9, 3, 1, 5)
 problem = cordon.load("nguyen-dupuis")
 printed = cordon.verify(problem, DESIGN)
-printed
+print(printed.headline(), printed.best.headline(), sep="\n")
 
 # %% [markdown]
 # The paper's cost is right, but its design misses the limit on link 16. Near the wall of lesson 1,
@@ -50,26 +52,29 @@ printed
 model = cordon.formulate(problem, "single-level")
 model.cheaper = pyo.Constraint(expr=sum(model.checkpoints.values()) <= sum(DESIGN) - 1)
 answer = cordon.solve_milp(model).status
-print(f"{model.nvariables()} variables and {len(model.cut)} cuts: {answer}")
+print(f"With a cost of at most {sum(DESIGN) - 1}, the relaxation is {answer}.")
 
 # %% [markdown]
 # ## Experiment: ten seeds
 #
 # Run a small GA ten times. Any heuristic should also be set against a blind one, so we add a search
-# that draws 300 designs at random. The evaluator keeps the best that it is shown.
+# that draws 150 designs at random, about as many as the GA breeds. The evaluator keeps the best
+# that it is shown.
 
 
 # %%
 def random_search(evaluator, rng):
-    for _ in range(300):
+    for _ in range(150):
         evaluator([rng.choice(entry.counts) for entry in evaluator.cordon])
 
 
-small = cordon.load("nguyen-dupuis", {"ga.population": 20, "ga.generations": 15})
+small = cordon.load("nguyen-dupuis", {"ga.population": 15, "ga.generations": 10})
 comparison = cordon.compare(small, ["exact", "ga", random_search], seeds=10, workers=1)
 plot_runs(comparison)
 plt.show()
-comparison
+for row in comparison.methods[1:]:
+    interval = f"{row['success_low']:.0%} to {row['success_high']:.0%}"
+    print(f"{row['method']:13} optimal in {row['success_rate']:.0%} of runs, interval {interval}")
 
 # %% [markdown]
 # Even blind draws often hit an optimum. So small a case says little about a heuristic, and ten
@@ -85,8 +90,9 @@ m = cordon.formulate(problem, "single-level")
 # Fix a count. Solve, judge the design, and use cordon.exclude on it if it fails.
 
 # %% [markdown]
-# **2.** What is the exact chance that 300 random draws find an optimal design? Does the interval
+# **2.** What is the exact chance that 150 random draws find an optimal design? Does the interval
 # above hold it?
 
 # %%
-len(cordon.solve(problem, all_optimal=True).optimal_designs)
+optimal = len(cordon.solve(problem, all_optimal=True).optimal_designs)
+print(optimal, "designs are optimal")

@@ -43,7 +43,7 @@ print(f"load {queue.load:.2f}, mean wait {queue.wait:.2f} min, last queue {queue
 PEAKS = (15, 60, 240, None)  # minutes; None is the steady state
 LIMIT = 5  # minutes
 
-inflows = np.linspace(800, 1800, 201)
+inflows = np.linspace(800, 2000, 201)
 _, axes = plt.subplots(figsize=(7, 3.5), layout="constrained")
 for peak in PEAKS:
     link = cordon.EntryLink("any", max_wait=LIMIT, peak=peak)
@@ -64,7 +64,9 @@ for peak in PEAKS:
     keys = {"cordon.peak": peak or False, "cordon.max_wait": LIMIT}
     result = results[peak] = cordon.solve(cordon.load("nguyen-dupuis", keys))
     loads = " ".join(f"{queue.load:.2f}" for queue in result.queues)
-    print(f"peak {peak}: {result.status} at cost {result.cost}, {result.design}, loads {loads}")
+    name = f"{peak} min" if peak else "steady"
+    found = f" at cost {result.cost:g}, {result.design}, loads {loads}" if result.design else ""
+    print(f"{name:>8}: {result.status}{found}")
 
 # %% [markdown]
 # A quarter of an hour needs 12 checkpoints, an hour 16, four hours 17, and the steady state 18. The
@@ -115,4 +117,5 @@ def without_chance(inflow, checkpoints, service_rate):
 # driver wait? Find the cheapest design in which nine drivers in ten wait at most five minutes.
 
 # %%
-results[60].entry_rows()[0]
+for row in results[60].entry_rows():  # a row has other keys too
+    print(f"link {row['link']}: a mean wait of {row['wait']:.2f} min")

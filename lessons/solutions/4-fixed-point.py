@@ -33,10 +33,9 @@ print(f"{unlucky.design} is feasible: {unlucky.feasible}")
 # **2.** Link 16 goes from two checkpoints to three.
 
 # %%
-more = cordon.evaluate("nguyen-dupuis", (5, 6, 3, 6))
-more
+more = judge((5, 6, 3, 6))
 
 # %% [markdown]
 # The design with *more* checkpoints is infeasible. A shorter wait on link 16 changes routes and
-# destinations all over the network, and another link ends up just over its limit. So a search may
-# not conclude from one infeasible design that all smaller ones are infeasible.
+# destinations all over the network, and link 11 ends up just over its limit. So a search may not
+# conclude from one infeasible design that all smaller ones are infeasible.

@@ -35,4 +35,5 @@ print(directed)
 
 # %% [markdown]
 # This is the problem of a town that can direct every driver. It has more solutions than the true
-# problem, so its value, 6, is a bound from below. Lesson 6 starts from this bound and raises it.
+# problem, so its value, 6, is a bound from below, even though its design fails. Lesson 6 starts
+# from a bound of this kind and raises it.

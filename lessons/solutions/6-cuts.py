@@ -11,7 +11,7 @@
 # **1.** The town wants as few drivers as possible in the north. The most that it can do is a wait
 # of 5 minutes there, and none in the south.
 
-# %%
+# %% tags=["varies"]
 seeded = prove(relaxation, [np.array([5, 0])])
 
 # %% [markdown]
@@ -38,10 +38,10 @@ def with_limit(most):
 
 limited = {most: with_limit(most) for most in (400, 470)}
 for most, result in limited.items():
-    print(f"at most {most}: {result.design}. {result.headline()}")
+    print(f"at most {most}: {result.design or 'no design'}\n  {result.headline()}")
 
 # %% [markdown]
-# A limit of 470 can be met, and 400 cannot. To keep so many drivers away, the wait in the north
-# would have to exceed 4 minutes at an inflow of 400 or less. But three checkpoints cannot serve the
-# 385 who always come, and four serve 400 with hardly a wait. Counts are whole, so the town cannot
-# set its prices freely.
+# A limit of 470 changes nothing, since the optimum has only 458 in the north. A limit of 400 cannot
+# be met. To keep so many drivers away, the wait in the north would have to exceed 4 minutes at an
+# inflow of 400 or less. But three checkpoints cannot serve the 385 who always come, and four serve
+# 400 with hardly a wait. Counts are whole, so the town cannot set its prices freely.

@@ -39,9 +39,15 @@ def travel_time(traffic):
 
 
 quickest = cordon.solve(problems[LIMITS[-1]].with_objective(travel_time, BUDGET), "local-search")
-for each in (*results.values(), quickest):
-    print(f"{each.design}: waiting {each.total_wait:.1f}, in all {each.total_travel_time:.1f}")
+designs = {f"least wait, limit {T} min": result for T, result in results.items()}
+for name, each in (designs | {"least travel time": quickest}).items():
+    hours = f"waiting {each.total_wait:.1f}, in all {each.total_travel_time:.1f}"
+    print(f"{name:25} {each.design}: {hours}")
 
 # %% [markdown]
 # The design that chokes link 11 saves 13 hours of waiting, and adds far more hours of driving. Once
 # the objective counts those, link 11 gets its checkpoints back, even under the lax limit.
+#
+# A local search alone would not show that. It proves nothing, and it stops at this same design when
+# it minimises the total wait, where we know a better one. Put `"enumerate"` in its place, which
+# takes some seconds, and the design is proved optimal.

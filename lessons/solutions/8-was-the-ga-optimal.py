@@ -15,23 +15,22 @@ m, evaluator = cordon.formulate(problem, "single-level"), cordon.Evaluator(probl
 m.checkpoints[16].fix(1)
 while cordon.solve_milp(m).status == "optimal":
     verdict = evaluator(cordon.design_of(m))
-    print(f"{verdict.design} costs {verdict.cost:g} and", "holds" if verdict.feasible else "fails")
     if verdict.feasible:
+        print(f"The first design that holds costs {verdict.cost:g}.")
         break
     cordon.exclude(m, verdict.design)
 
 # %% [markdown]
-# Yes, one of cost 18 does. The cuts were made without our change, but a cut speaks only of
-# roads and drivers, so it holds whatever we add. The first design that holds is the best with one
-# checkpoint on link 16.
+# Yes, one of cost 18 does, such as 8,3,1,6. The cuts were made without our change, but a cut speaks
+# only of roads and drivers, so it holds whatever we add. The first design that holds is the best
+# with one checkpoint on link 16.
 #
 # **2.** Each draw is one of $9^4 = 6561$ designs, and misses unless it is one of the optimal ones.
 
 # %%
-optimal = len(cordon.solve(problem, all_optimal=True).optimal_designs)
-chance = 1 - (1 - optimal / 9**4) ** 300
+chance = 1 - (1 - optimal / 9**4) ** 150
 print(f"{optimal} optimal designs, so the chance is {chance:.0%}")
 
 # %% [markdown]
-# That lies within the interval of `random_search`. A GA that does no better with as many equilibria
-# has not shown that its breeding helps.
+# That lies within the interval of `random_search`. It is the mark that a GA must beat, with as many
+# designs, to show that its breeding helps.

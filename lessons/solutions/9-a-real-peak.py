@@ -31,4 +31,8 @@ print(fluid.headline(), with_chance.headline(), sep="\n")
 # %%
 last = max(row["last_wait"] for row in results[60].entry_rows())
 fairer = cordon.solve(hour.with_cordon(hour.cordon.with_values(service_level=(5, 0.9))))
-print(f"The last driver waits {last:.1f} min. {fairer.headline()}")
+print(f"The last driver waits {last:.1f} min, where the mean is {results[60].max_wait:.1f}.")
+print(fairer.headline())
+
+# %% [markdown]
+# That standard takes one checkpoint more than the limit on the mean alone.

@@ -100,6 +100,7 @@ def test_standards_and_objectives():
     assert (strict.total_wait, lax.total_wait) == pytest.approx((37.27, 24.23), abs=0.01)
     assert lax.total_travel_time > strict.total_travel_time + 50
     assert ran.quickest.design[0] == 9
+    assert cordon.solve(ran.problems[60], "local-search").design == ran.quickest.design
     assert ran.fair.longest.value == pytest.approx(ran.link.queue(1060, 9).wait)
 
 
@@ -107,14 +108,17 @@ def test_was_the_ga_optimal():
     ran = lesson(8)
     assert (ran.printed.feasible, ran.printed.optimum, ran.answer) == (False, 18, "infeasible")
     assert (ran.verdict.cost, ran.verdict.feasible, ran.optimal) == (18, True, 30)
-    assert ran.comparison.methods[2]["success_rate"] >= 0.5
+    blind = ran.comparison.methods[2]
+    assert blind["success_rate"] >= 0.5
+    assert blind["success_low"] < ran.chance < blind["success_high"]
+    assert cordon.evaluate(ran.problem, (8, 3, 1, 6)).feasible
 
 
 @pytest.mark.parametrize(
     ("number", "old", "new", "says"),
     [
-        (2, "{11: 1000,", "{11: 5000,", "LP   inf, optimum None"),
-        (3, "= 620,", "= 900,", "256 pieces: {}"),
+        (2, "{11: 1000,", "{11: 5000,", "forbid    No design meets the wait limit."),
+        (3, "= 620,", "= 900,", "256 pieces: no solution, as the checkpoints cannot clear all"),
         (4, "= 620,", "= 2000,", "The program has no solution."),
         (5, "= 620,", "= 2000,", "M = 1,000      no solution"),
         (6, "= 620,", "= 2000,", "With cuts\nNo design is feasible."),
