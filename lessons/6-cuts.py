@@ -24,15 +24,16 @@
 # is linear, so we give each a variable, and hold that variable by linear rows which the true value
 # always obeys.
 #
-# **$Z$ and $\varphi$.** Solve the equilibrium at any prices $p^k$, and get $\lambda^k$ and
+# **The potential and its minimum.** Solve the equilibrium at any prices $p^k$. Get $\lambda^k$ and
 # $Z^k = Z(\lambda^k)$. At those prices no flow beats $\lambda^k$. And at any prices, the best flow
 # is at least as good as $\lambda^k$. That gives two **cuts**, where $\psi$ stands for $Z(\lambda)$:
 #
 # $$\psi \ge Z^k - p^k\cdot(\lambda - \lambda^k), \qquad \varphi \le Z^k + p\cdot\lambda^k.$$
 #
-# **The product $g_i = \lambda_i p_i$.** With a given count, the inflow fixes the wait, so a link's
-# states lie on a curve that ends at the wait limit. The package encloses each curve with a few
-# points $j$. The model takes a mean of the points of one count, with weights $x_j \ge 0$:
+# **The product.** Write $g_i$ for $\lambda_i p_i$. With a given count, the inflow fixes the wait,
+# so a link's states lie on a curve that ends at the wait limit. The package encloses each curve
+# with a few points $j$. The model takes a mean of the points of one count, with weights
+# $x_j \ge 0$:
 #
 # $$(\lambda_i, p_i, g_i) = \sum_j x_j\,(\lambda_j, p_j, g_j), \qquad
 #   \sum_{j \text{ of count } k} x_j = y_{ik}, \qquad \sum_k y_{ik} = 1, \qquad

@@ -112,8 +112,8 @@ _, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
 for n, (T, result) in enumerate(results.items()):
     if result.design is None:
         print(f"limit {T} min: {result.headline()}")
-        continue
-    print(f"limit {T} min: {result.design} is {result.status}, {result.total_wait:.1f} waiting")
+    else:
+        print(f"limit {T} min: {result.design} is {result.status}, {result.total_wait:.1f} waiting")
     places, label = np.arange(len(result.entries)) + 0.4 * n - 0.2, f"limit of {T} min"
     left.bar(places, [entry.inflow for entry in result.entries], 0.4, label=label)
     right.bar(places, [entry.wait for entry in result.entries], 0.4)

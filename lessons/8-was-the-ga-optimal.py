@@ -14,7 +14,7 @@
 #
 # *Is the design feasible?* That needs its own equilibrium, solved precisely.
 #
-# *Is its cost the least?* A cost $U$ is, if a relaxation has no solution once we add
+# *Is its cost the least?* Call it $U$. It is the least if a relaxation has no solution once we add
 # $\sum_i c_i \le U - 1$. We use the relaxation of lesson 6:
 #
 # $$\min \sum_i c_i \quad\text{such that}\quad \psi + \sum_i g_i \le \varphi, \quad
