@@ -1,6 +1,7 @@
 """The lessons and examples run, and show what their text says that they show."""
 
 import ast
+import re
 import runpy
 import shutil
 from types import SimpleNamespace
@@ -14,8 +15,10 @@ from cases import ROOT, random_problem
 import cordon
 import cordon.report
 
-LESSONS = sorted((ROOT / "lessons").glob("*.py"))
+render = SimpleNamespace(**runpy.run_path(str(ROOT / "lessons" / "render.py")))
+LESSONS = render.LESSONS
 SOLUTIONS = [path.parent / "solutions" / path.name for path in LESSONS]
+PAGES = [path.parent / "pages" / f"{path.stem}.md" for path in LESSONS + SOLUTIONS]
 EXAMPLES = sorted((ROOT / "examples").glob("*.py"))
 
 
@@ -24,14 +27,21 @@ def no_windows(monkeypatch):
     monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
 
 
-def lesson(number, old="", new=""):
-    """The names of a lesson once it has run: with its solutions, or with one input changed."""
-    names, text = {}, LESSONS[number - 1].read_text("utf-8")
-    assert old in text
-    exec(text.replace(old, new, 1), names)
-    if not old:
-        exec(SOLUTIONS[number - 1].read_text("utf-8"), names)
+def lesson(number):
+    """The names of a lesson and its solutions once they have run.
+
+    The same run checks their pages, which hold every line of the scripts and all that they print.
+    """
+    pages, names = render.run_lesson(LESSONS[number - 1])
+    for page in pages:
+        stale = f"{page.path.name} is stale. Run: python lessons/render.py {number}"
+        assert settled(page.path.read_text("utf-8")) == settled(page.text), stale
     return SimpleNamespace(**names)
+
+
+def settled(text):
+    """A page without the lines of output that it says may vary."""
+    return re.sub(rf"({re.escape(render.VARIES)}\n\n```text\n)[^`]*?(.*\n```)", r"\1\2", text)
 
 
 def test_a_real_peak():
@@ -126,8 +136,64 @@ def test_was_the_ga_optimal():
     ],
 )
 def test_a_lesson_says_when_an_input_leaves_no_design(number, old, new, says, capsys):
-    lesson(number, old, new)
+    text = LESSONS[number - 1].read_text("utf-8")
+    assert old in text
+    exec(text.replace(old, new, 1), {})
     assert says in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("We use it to see", "We see"), ("LP 17.51", "LP 17.52"), ("M = ", "M =  ")]
+)
+def test_a_page_that_differs_in_its_text_output_or_code_is_stale(old, new, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "lessons", folder := tmp_path / "lessons")
+    page = folder / "pages" / PAGES[1].name
+    page.write_text(page.read_text("utf-8").replace(old, new), "utf-8")
+    for name, value in runpy.run_path(str(folder / "render.py")).items():
+        monkeypatch.setattr(render, name, value, raising=False)
+    monkeypatch.setitem(globals(), "LESSONS", render.LESSONS)
+    with pytest.raises(AssertionError, match=r"is stale\. Run: python lessons/render\.py 2"):
+        lesson(2)
+
+
+def test_output_that_may_vary_is_held_only_to_its_last_line():
+    def page(output, after="then"):
+        return settled(f"{render.VARIES}\n\n```text\n{output}\n```\n\n```text\n{after}\nend\n```")
+
+    assert page("a\n\nb\nlast") == page("last") != page("a\nother")
+    assert page("last") != page("last", after="later")
+
+
+def test_the_command_writes_a_lessons_pages_and_plots(tmp_path):
+    shutil.copytree(ROOT / "lessons", tmp_path / "lessons", ignore=shutil.ignore_patterns("pages"))
+    main = runpy.run_path(str(tmp_path / "lessons" / "render.py"))["main"]
+    main(["2"])
+    for page in (PAGES[1], PAGES[len(LESSONS) + 1]):
+        assert (tmp_path / page.relative_to(ROOT)).read_text("utf-8") == page.read_text("utf-8")
+    (plot,) = tmp_path.rglob("*.png")
+    assert plt.imread(plot).std() > 0.1
+    with pytest.raises(SystemExit, match="There is no lesson '0'"):
+        main(["0"])
+
+
+def test_the_pages_are_small_and_linked_and_no_file_is_left_over():
+    contents = ROOT / "lessons" / "README.md"
+    linked = {
+        (page.parent / target).resolve()
+        for page in (contents, *PAGES)
+        for target in re.findall(r"\]\(([\w./-]+\.(?:md|png|py))\)", page.read_text("utf-8"))
+    }
+    files = {file.resolve() for page in PAGES for file in page.parent.iterdir()}
+    assert ([path for path in linked if not path.exists()], files - linked) == ([], set())
+    assert sum(file.stat().st_size for file in files) < 1e6
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: str(path.relative_to(ROOT)))
+def test_a_pages_mathematics_is_out_of_markdowns_reach(path):
+    """GitHub typesets no block inside a list, and no formula that touches a word."""
+    prose = re.sub(r"^```.*?^```$", "", path.read_text("utf-8"), flags=re.M | re.S)
+    prose = re.sub(r"(?<![^\s(])\$`[^`<>\n]+`\$(?!\w)", "", prose)
+    assert re.findall(r".*(?:\$|```|\\).*", prose) == []
 
 
 def test_a_solution_runs_as_a_notebook_of_its_own(tmp_path):
