@@ -17,7 +17,8 @@ from cordon.support.values import Bools, Floats
 def is_road(network: Network) -> Bools:
     """The capacity of a zone's connector, or of a link of constant time, means nothing."""
     ends = zip(network.tails, network.heads, strict=True)
-    return np.array([network.centroids.isdisjoint(pair) for pair in ends]) & ~is_constant(network)
+    connector = [not network.centroids.isdisjoint(pair) for pair in ends]
+    return np.asarray(~(np.array(connector) | is_constant(network)))
 
 
 def overload_rows(traffic: Traffic, without: Sequence[Floats]) -> list[Row]:
