@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from cordon.models.delays.base import Delay, Shapes
 from cordon.models.delays.bpr import Bpr
-from cordon.support.errors import InputError, InputWarning, suggestion
+from cordon.support.errors import InputError, InputWarning, listing, suggestion
 from cordon.support.limits import MAX_LINKS, MAX_NODES, check_size
 from cordon.support.values import Floats, Id, assign_fields, column, number
 
@@ -137,6 +137,11 @@ class Network:
 
     def describe_link(self, position: int) -> str:
         return f"link {self.link_ids[position]} ({self.tails[position]}→{self.heads[position]})"
+
+    def name_links(self, links: Iterable[Id], most: int = 8) -> str:
+        """Each id with its street, if it has one. The list is cut short after `most`."""
+        named = [f"{link} ({self.names[link]})" if link in self.names else link for link in links]
+        return f"link{'s' * (len(named) > 1)} {listing(named, most)}"
 
     @staticmethod
     def from_networkx(graph: nx.Graph) -> Network:

@@ -1,5 +1,6 @@
 """The true waits of a design, feasible or not, or why there are none."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from cordon.solvers.equilibrium.base import Equilibrium, EquilibriumSolver, NoRo
 from cordon.solvers.judging.certainty import why_unproved
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.evaluator import Evaluator
-from cordon.support.errors import listing
 from cordon.support.values import Design, Floats
 
 KNEE_FACTORS = (1.0, 4.0, 20.0, 200.0, 5000.0)
@@ -50,15 +50,16 @@ def true_state(evaluator: Evaluator, design: Design, period: int) -> TrueState:
         for weights in (np.ones(len(design)), beyond.astype(float), waits / waits.max()):
             if reason := _overflow(precise, problem.required_cordon, design, weights):
                 return TrueState(None, [reason], True)
-    links = listing(np.array(evaluator.cordon.links, object)[beyond])
-    reason = f"the wait on entry link {links} is over {factor:,.0f} times too long, if finite"
+    links = problem.network.name_links(compress(evaluator.cordon.links, beyond))
+    reason = f"the wait on entry {links} is over {factor:,.0f} times too long, if finite"
     return TrueState(None, [reason], sure == "proved")
 
 
 def _complaints(problem: Problem, design: Design, state: Equilibrium) -> list[str]:
     links = zip(problem.required_cordon, state.flow[problem.entry_positions], design, strict=True)
+    name = problem.network.name_links
     return [
-        f"entry link {entry.link} {standard.complaint(entry.queue(inflow, count))}"
+        f"entry {name([entry.link])} {standard.complaint(entry.queue(inflow, count))}"
         for entry, inflow, count in links
         for standard in (entry.failed(inflow, count) if count else ())
     ]
@@ -73,10 +74,10 @@ def _overflow(solver: EquilibriumSolver, cordon: Cordon, design: Design, weights
     must_cross = least_crossings(solver, np.where(staffed, weights, np.inf))
     if must_cross == 0 or must_cross < weights @ service:
         return ""
-    links = listing(np.array(cordon.links, object)[staffed & (weights > 0)])
+    links = solver.problem.network.name_links(compress(cordon.links, staffed & (weights > 0)))
     if not np.isin(weights, (0, 1)).all():
-        return f"there is no steady state, as entry links {links} cannot serve all who need them"
+        return f"there is no steady state, as entry {links} cannot serve all who need them"
     return (
-        f"there is no steady state, as {must_cross:,.0f} veh/h must enter by link {links}, where "
+        f"there is no steady state, as {must_cross:,.0f} veh/h must enter by {links}, where "
         f"the checkpoints serve {weights @ service:,.0f}"
     )

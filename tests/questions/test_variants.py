@@ -170,7 +170,7 @@ def test_every_command_takes_everything_at_once_or_says_why_not(run, tmp_path):
     ("keys", "message"),
     [
         ({"cordon.max_wait": False}, "nothing else bounds its wait"),
-        ({"cordon.max_load": 90}, "max_load is 90, but must be less than 1"),
+        ({"cordon.max_load": 90}, "is a share below 1, such as 0.9, not 90"),
         ({"cordon.service_level": {"wait": 10}}, "service_level.share is missing"),
         ({"cordon.service_level": {"wait": 1, "shar": 0.9}}, "Did you mean 'share'"),
         ({"objective.minimise": "wait"}, "there are cost, total_wait"),

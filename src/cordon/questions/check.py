@@ -170,7 +170,7 @@ def _skipped(problem: Problem) -> Iterator[tuple[str, str]]:
         yield "the entry links, their queues and gaps between them", "there is no cordon"
         return
     if lacking := [link for link in problem.cordon.links if link not in network.lengths]:
-        reason = f"there is no length for link {listing(lacking)}"
+        reason = f"there is no length for {network.name_links(lacking)}"
         if record.get("has_lengths") and not network.lengths:
             told = record["network"].get("length_unit")
             reason = reason if told else "the lengths have no stated unit (set network.length_unit)"

@@ -100,7 +100,7 @@ def _looser_rules(problem: Problem, design: Design) -> tuple[Problem, list[str]]
     for entry, count in zip(problem.required_cordon, design, strict=True):
         if count > entry.max_checkpoints:
             cordon = cordon.with_values(entry.link, max_checkpoints=count)
-            raised.append(f"{count} on entry link {entry.link}")
+            raised.append(f"{count} on entry {problem.network.name_links([entry.link])}")
     changes = [f"max_checkpoints of {', '.join(raised)}"] if raised else []
     rules: list[SideConstraint] = []
     for rule in problem.constraints:

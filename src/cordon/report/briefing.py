@@ -9,7 +9,7 @@ from cordon.models.data.problem import Problem
 from cordon.models.delays.bpr import Bpr
 from cordon.results.explained import ExplainedTraffic
 from cordon.results.queues import VEHICLE_SPACE
-from cordon.results.words import approximations, links_in_words
+from cordon.results.words import approximations
 from cordon.support.errors import listing
 
 MODEL = "Queues take no road space in the model, and block no other traffic."
@@ -64,7 +64,7 @@ def _by_link(problem: Problem, describe: Callable[[EntryLink], str]) -> str:
     for entry in problem.required_cordon:
         groups[describe(entry)].append(entry.link)
     *others, usual = sorted(groups, key=lambda text: len(groups[text]))
-    exceptions = [f"on {links_in_words(problem.network, groups[t], 100)}, {t}" for t in others]
+    exceptions = [f"on {problem.network.name_links(groups[t], 100)}, {t}" for t in others]
     return "; ".join([*exceptions, f"elsewhere, {usual}" if others else usual])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from cordon.heuristics.local_search import first_design
 from cordon.models.queues.base import Queue
-from cordon.results.words import MOST_NAMED, duration, link_in_words, links_in_words
+from cordon.results.words import MOST_NAMED, duration, link_in_words
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
 from cordon.solvers.judging.traffic import Traffic
@@ -53,7 +53,7 @@ def queue_warnings(traffic: Traffic, limits: Mapping[Id, float]) -> Iterator[str
         for link, queue in list(queues.items())[:MOST_NAMED]
     ]
     if rest := list(queues)[MOST_NAMED:]:
-        named.append(f"likewise on {links_in_words(network, rest, 100)}")
+        named.append(f"likewise on {network.name_links(rest, 100)}")
     advice = ", ".join(f"{limit:g} on {link_in_words(network, k)}" for k, limit in limits.items())
     if named:
         yield f"A mean queue would not fit in one lane of its link: {'; '.join(named)}." + (
@@ -78,6 +78,6 @@ def skipped_checks(traffic: Traffic) -> list[str]:
     if not unknown:
         return []
     return [
-        f"Whether the queue fits on its road was not checked for {links_in_words(network, unknown)}"
+        f"Whether the queue fits on its road was not checked for {network.name_links(unknown)}"
         ": that takes the link's length, in a stated unit."
     ]

@@ -1,12 +1,10 @@
 """Phrases that several results share."""
 
-from collections.abc import Iterable
 from decimal import ROUND_FLOOR, Context
 
 from cordon.display.tables import amount
 from cordon.models.data.network import Network
 from cordon.models.data.problem import Problem
-from cordon.support.errors import listing
 from cordon.support.values import Id
 
 MOST_NAMED = 4  # links in one warning
@@ -30,14 +28,7 @@ def rounded_down(bound: float) -> str:
 
 
 def link_in_words(network: Network, link: Id) -> str:
-    return links_in_words(network, [link])
-
-
-def links_in_words(network: Network, links: Iterable[Id], most: int = 8) -> str:
-    """Each id with its street, if it has one. The list is cut short after `most`."""
-    names = network.names
-    named = [f"{link} ({names[link]})" if link in names else link for link in links]
-    return f"link{'s' * (len(named) > 1)} {listing(named, most)}"
+    return network.name_links([link])
 
 
 def duration(minutes: float) -> str:

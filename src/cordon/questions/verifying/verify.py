@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
@@ -80,6 +80,9 @@ class Verification(Summary):
             optimum = amount(self.optimum)
             return f"Feasible, but not optimal: it costs {cost}, and the optimum is {optimum}."
         return f"Feasible. Its cost of {cost} is at most {amount(self.excess)} above the optimum."
+
+    def explained(self) -> Self:
+        return replace(self, evaluation=self.evaluation.explained())
 
     def alerts(self) -> list[str]:
         return self.evaluation.alerts()
