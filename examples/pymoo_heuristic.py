@@ -19,7 +19,8 @@ def pymoo_ga(evaluator, rng):
     class Designs(ElementwiseProblem):
         def _evaluate(self, design, out, *args, **kwargs):
             verdict = evaluator(design)
-            out["F"], out["G"] = verdict.cost, verdict.violation
+            out["F"] = verdict.objective if verdict.feasible else verdict.cost
+            out["G"] = verdict.violation
 
     designs = Designs(
         n_var=len(evaluator.cordon),

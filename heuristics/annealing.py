@@ -51,7 +51,9 @@ def annealing_steps(
 def _energy(evaluator: Evaluator, verdict: Verdict) -> float:
     best = evaluator.record.cost
     if best is None or evaluator.criterion.from_counts:
-        return math.inf if verdict.feasible else math.log(verdict.violation)
+        # The moves are guided by overloads, so it does not settle on a design that has none.
+        is_overloaded = any(each > 0 for each in verdict.overloads)
+        return math.log(verdict.violation) if is_overloaded else math.inf
     if verdict.objective is None:
         return math.inf
     return verdict.objective / (OBJECTIVE_SCALE * (abs(best) or 1.0))

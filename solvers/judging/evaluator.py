@@ -21,6 +21,7 @@ from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.judging.certainty import Certainty, certainty, why_unproved
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.objectives import objective_range
+from cordon.solvers.judging.penalties import cut_off_penalty, rule_penalty
 from cordon.solvers.judging.record import Record
 from cordon.solvers.judging.traffic import traffic_of
 from cordon.solvers.judging.verdict import Verdict
@@ -122,7 +123,8 @@ class Evaluator:
         counts = self.cordon.check(design)
         if counts not in self.verdicts:
             if self.problem.broken_rules(counts):
-                return Verdict(counts, self.cordon.cost(counts), feasible=False)
+                penalty = rule_penalty(self.problem, counts)
+                return Verdict(counts, self.cordon.cost(counts), feasible=False, penalty=penalty)
             self.verdicts[counts] = self._judge(counts)
         return self.verdicts[counts]
 
@@ -164,7 +166,8 @@ class Evaluator:
         try:
             verdict, states, doubt = self._weigh(design)
         except NoRouteError:
-            return Verdict(design, self.cordon.cost(design), feasible=False)
+            penalty = cut_off_penalty(self.problem, design, (p.precise for p in self.periods))
+            return Verdict(design, self.cordon.cost(design), feasible=False, penalty=penalty)
         if not (verdict.feasible or doubt):
             return verdict
         low, high = objective_range(self.problem, verdict, states)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from cordon.support.values import Design
 
+SLIGHT_VIOLATION = 1e-3  # veh/h: of a design that was rejected although no link is overloaded
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -13,7 +15,8 @@ class Verdict:
     `inflows` and `overloads` (the inflow less the most that meets the standards, in veh/h) guide a
     search. For an infeasible design they come from waits continued as a straight line, so they are
     not a forecast, and `waits` and `objective` are None. They are empty if no equilibrium could be
-    solved. `period_inflows` has the inflows of each period, or of the one demand.
+    solved. `period_inflows` has the inflows of each period, or of the one demand. A design
+    without an equilibrium has a `penalty`, which stands in for its overloads.
     """
 
     design: Design
@@ -24,13 +27,14 @@ class Verdict:
     waits: tuple[float, ...] | None = None
     objective: float | None = None
     period_inflows: tuple[tuple[float, ...], ...] = ()
+    penalty: float = 0.0
 
     @property
     def violation(self) -> float:
-        """0 for a feasible design; otherwise above 0, and larger the further from feasible."""
+        """0 for a feasible design; otherwise finite, and larger the further from feasible."""
         if self.feasible:
             return 0.0
-        return sum(max(overload, 0.0) for overload in self.overloads) or math.inf
+        return self.penalty or sum(each for each in self.overloads if each > 0) or SLIGHT_VIOLATION
 
     @property
     def rank(self) -> tuple[float, float, Design]:
