@@ -11,7 +11,7 @@ from itertools import count, islice
 
 import numpy as np
 
-from cordon.heuristics.local_search import first_design
+from cordon.heuristics.starts import first_design
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
 from cordon.support.values import Bools, Floats, Ints

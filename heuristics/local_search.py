@@ -1,7 +1,6 @@
 """A descent that finds a good design in few equilibria.
 
-A cheap design keeps every wait near its limit, so the search starts from the inflows that a toll
-of that limit brings about. It then takes a checkpoint away, and repairs the result by moving
+From the first design it takes a checkpoint away, and repairs the result by moving
 checkpoints from links with room to spare to overloaded ones, least overloaded design first.
 For another objective than cost, it goes from the first feasible design to better neighbours.
 """
@@ -9,17 +8,16 @@ For another objective than cost, it goes from the first feasible design to bette
 import heapq
 import math
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
+from cordon.heuristics.starts import first_design, nearest_allowed
 from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
-from cordon.solvers.rounding import nearest_design
 from cordon.support.values import Design
 
-STAFFING_ROUNDS = 20
 TRIES_PER_LINK = 12  # designs judged without success before the search ends
 BRANCHES = 3  # links that may gain, and links that may give, in one move
 
@@ -30,7 +28,7 @@ def local_search(evaluator: Evaluator, patience: float = math.inf) -> None:
         return
     if evaluator.best is None and not _improve(evaluator, start):
         most = [entry.max_checkpoints for entry in evaluator.cordon]
-        evaluator(nearest_design(evaluator.problem, most, record=evaluator.record) or most)
+        evaluator(nearest_allowed(evaluator, most) or most)
     step = partial(_improve, patience=patience) if evaluator.criterion.from_counts else _descend
     while evaluator.best and step(evaluator, evaluator.best):
         pass
@@ -49,24 +47,6 @@ def _descend(evaluator: Evaluator, start: Verdict) -> bool:
             if verdict.feasible and verdict.rank[0] < start.rank[0]:
                 return True
     return False
-
-
-def first_design(evaluator: Evaluator) -> Verdict | None:
-    """Staff the inflows under a toll, and add checkpoints wherever the equilibrium needs more."""
-    problem, cordon = evaluator.problem, evaluator.cordon
-    tolls = np.array([entry.usual_wait for entry in cordon])
-    wanted, verdict = problem.least_counts(evaluator.inflows(tolls, gap=1e-6)), None
-    # Under side constraints each is an integer program, and the rounds soon repeat themselves.
-    nearest = cache(partial(nearest_design, problem, record=evaluator.record))
-    for _ in range(STAFFING_ROUNDS):
-        if (design := nearest(tuple(wanted))) is None:
-            return None
-        verdict = evaluator(design)
-        if verdict.feasible:
-            break
-        needed = problem.least_counts(verdict.period_inflows) or [1] * len(cordon)
-        wanted = [max(pair) for pair in zip(design, needed, strict=True)]
-    return verdict
 
 
 def _improve(evaluator: Evaluator, start: Verdict, patience: float = math.inf) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 
 from cordon.display.tables import Row
 from cordon.experiments.benchmark.timing import best_time, rounded
-from cordon.heuristics.local_search import first_design
+from cordon.heuristics.starts import first_design
 from cordon.methods.options import Options
 from cordon.models.costs import with_queues
 from cordon.models.data.problem import Problem

@@ -15,10 +15,10 @@ __all__ = [  # noqa: F405
     "Frontier", "GaSettings", "InputError", "InputWarning", "MsaSettings", "Network", "Problem",
     "Reproduction", "Result", "Separator", "SideConstraint", "Standard", "Study", "Sweep",
     "Verdict", "Verification", "Workers", "assign", "audit", "check", "compare",
-    "compare_formulations", "curves_of", "design_of", "evaluate", "exclude", "export", "formulate",
-    "frontier", "grid_city", "library", "load", "lp_bound", "observed_choice", "read_result",
-    "reproduce", "ring_city", "save", "save_scenario", "solve", "solve_milp", "sweep", "verify",
-    "verify_designs",
+    "compare_formulations", "curves_of", "design_of", "evaluate", "exclude", "export",
+    "first_design", "formulate", "frontier", "grid_city", "library", "load", "lp_bound",
+    "nearest_allowed", "observed_choice", "read_result", "reproduce", "ring_city", "save",
+    "save_scenario", "solve", "solve_milp", "sweep", "verify", "verify_designs",
 ]  # fmt: skip
 
 

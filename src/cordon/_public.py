@@ -13,6 +13,7 @@ from cordon.experiments.library.cities import grid_city, ring_city
 from cordon.experiments.paper.reproduce import Reproduction
 from cordon.experiments.sweep import Sweep
 from cordon.heuristics.genetic import GaSettings
+from cordon.heuristics.starts import first_design, nearest_allowed
 from cordon.models.core import design_of, exclude
 from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon

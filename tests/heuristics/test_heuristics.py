@@ -1,8 +1,10 @@
+import itertools
+import math
+
 import pytest
 from cases import TABLE_3, paper, random_problem
 
 import cordon
-from cordon.heuristics.local_search import first_design
 from cordon.solvers import rounding
 
 SMALL = cordon.GaSettings(population=20, generations=8)
@@ -61,5 +63,21 @@ def test_the_first_design_solves_no_integer_program_twice(monkeypatch):
     monkeypatch.setattr(
         rounding, "nearest_design_program", lambda *given: asked.append(given[1]) or program(*given)
     )
-    assert not first_design(cordon.Evaluator(paper().with_objective("cost", budget=12))).feasible
+    evaluator = cordon.Evaluator(paper().with_objective("cost", budget=12))
+    assert not cordon.first_design(evaluator).feasible
     assert 0 < len(asked) == len(set(asked))
+
+
+def test_the_nearest_allowed_design_is_as_near_as_any_within_the_budget():
+    evaluator = cordon.Evaluator(paper().with_objective("cost", budget=12))
+
+    def distance(design):
+        return sum(abs(a - b) for a, b in zip(design, (8, -2, 14, 3), strict=True))
+
+    allowed = [each for each in itertools.product(range(1, 10), repeat=4) if sum(each) <= 12]
+    nearest = cordon.nearest_allowed(evaluator, [7.6, -2.0, 14, 3.2])
+    assert nearest in allowed
+    assert (distance(nearest), evaluator.evaluations) == (min(map(distance, allowed)), 0)
+    for counts, cause in ([1, 2], "has 2 counts"), ([1, 2, 3, math.nan], "finite number"):
+        with pytest.raises(cordon.InputError, match=cause):
+            cordon.nearest_allowed(evaluator, counts)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from cordon.heuristics.local_search import first_design
+from cordon.heuristics.starts import first_design
 from cordon.models.queues.base import Queue
 from cordon.results.words import MOST_NAMED, duration, link_in_words
 from cordon.solvers.judging.evaluator import Evaluator
