@@ -24,11 +24,13 @@ class Protocol:
     seeds: int
     evaluations: int | None = None
     proof_time_limit: float | None = None
+    first_seed: int = 0
 
     def __post_init__(self) -> None:
         if not self.methods:
             raise InputError("A comparison needs a method.")
         assign_fields(self, seeds=whole_number(self.seeds, "The number of seeds", least=1))
+        assign_fields(self, first_seed=whole_number(self.first_seed, "The first seed"))
         check_size(self.seeds, MAX_RUNS, "seeds")
         if self.evaluations is not None:
             assign_fields(self, evaluations=whole_number(self.evaluations, "evaluations", least=1))
@@ -36,10 +38,11 @@ class Protocol:
     @cached_property
     def runs(self) -> list[tuple[str, Options]]:
         """A method that draws random numbers runs once for each seed."""
+        seeds = range(self.first_seed, self.first_seed + self.seeds)
         return [
             (name, replace(options, seed=seed))
             for name, options in self.methods.items()
-            for seed in range(self.seeds if options.chosen.is_random else 1)
+            for seed in (seeds if options.chosen.is_random else [0])
         ]
 
     def jobs(self, problem: Problem) -> list[Job]:
@@ -56,6 +59,7 @@ class Protocol:
         first = next(iter(self.methods.values()))
         return {
             "seeds": self.seeds,
+            "first_seed": self.first_seed,
             "evaluations": self.evaluations,
             "time_limit": first.time_limit,
             "equilibrium": first.equilibrium,

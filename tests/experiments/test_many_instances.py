@@ -123,6 +123,15 @@ def test_two_gas_meet_and_a_study_resumes(tmp_path, monkeypatch):
     assert command(evaluations=3).failed  # with another budget they are other runs
 
 
+def test_the_first_seed_moves_the_seeds_of_random_methods_alone(run):
+    given = ("compare", "grid-4", "--methods=ga(population=3,generations=1),local-search")
+    runs = run(*given, "--seeds=2", "--first-seed=70", "--workers=1", "--json").json["runs"]
+    alone = cordon.solve("grid-4", cordon.GaSettings(population=3, generations=1), seed=71)
+    assert [each["seed"] for each in runs] == [70, 71, 0]
+    assert runs[0]["design"] != runs[1]["design"] == list(alone.design)
+    assert "The first seed must be a whole number" in run(*given, "--first-seed=-1").err
+
+
 def test_a_function_in_a_file_runs_in_workers_and_its_error_is_shown_and_not_scored(run):
     Path("mine.py").write_text(
         "def search(evaluator, rng, parts=1):\n    return [9 // parts] * len(evaluator.cordon)\n"

@@ -94,6 +94,7 @@ def compare(
     methods: Methods = ...,
     *,
     seeds: int = ...,
+    first_seed: int = ...,
     equilibrium: str | MsaSettings = ...,
     time_limit: float | None = ...,
     evaluations: int | None = ...,
@@ -106,6 +107,7 @@ def compare(
     methods: Methods = ...,
     *,
     seeds: int = ...,
+    first_seed: int = ...,
     equilibrium: str | MsaSettings = ...,
     time_limit: float | None = ...,
     evaluations: int | None = ...,
@@ -117,6 +119,7 @@ def compare(
     methods: Methods = comparing.USUAL_METHODS,
     *,
     seeds: int = 10,
+    first_seed: int = 0,
     equilibrium: str | MsaSettings = "precise",
     time_limit: float | None = 300.0,
     evaluations: int | None = None,
@@ -125,12 +128,13 @@ def compare(
 ) -> comparing.Comparison | Study:
     """Run each method on a scenario, or on a list of scenarios and tiers of the library.
 
-    Methods that draw random numbers get the seeds 0, 1, … `time_limit` and `evaluations` limit one
-    run. An optimum that is not in the library is sought for `proof_time_limit` seconds.
+    Methods that draw random numbers get so many `seeds`, from `first_seed` on. `time_limit` and
+    `evaluations` limit one run. An optimum that is not in the library is sought for
+    `proof_time_limit` seconds.
     """
     named = _named(methods).items()
     options = {name: as_options(each, equilibrium, time_limit=time_limit) for name, each in named}
-    rules = protocol.Protocol(options, seeds, evaluations, proof_time_limit)
+    rules = protocol.Protocol(options, seeds, evaluations, proof_time_limit, first_seed)
     if isinstance(scenario, Problem | str | os.PathLike):
         if collection.is_tier(scenario):
             raise InputError(f"{scenario} is a tier. Put it in a list: compare([{scenario!r}]).")

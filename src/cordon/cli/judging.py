@@ -79,6 +79,7 @@ def compare(
         list[str], typer.Argument(help="Scenario files, instances of the library, or its tiers.")
     ],
     seeds: Annotated[int, typer.Option(help="How many runs a random method gets.")] = 10,
+    first_seed: Annotated[int, typer.Option(help="The seed of the first of those runs.")] = 0,
     methods: Annotated[
         str, typer.Option(help="With commas between: ga,small=ga(population=20),mine.py:search")
     ] = "exact,local-search,fixed-point,ga",
@@ -108,6 +109,7 @@ def compare(
             given,
             named,
             seeds=seeds,
+            first_seed=first_seed,
             equilibrium=equilibrium,
             time_limit=time_limit,
             evaluations=evaluations,
