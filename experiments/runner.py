@@ -77,9 +77,15 @@ def uninterrupted(result: Result) -> Result:
 
 
 def run_job(job: Job) -> RunData:
+    used: list[Evaluator] = []
+
+    def prime(evaluator: Evaluator) -> None:
+        used.append(evaluator)
+        if job.evaluations is not None:
+            job.limit(evaluator)
+
     try:
-        limited: dict[str, Any] = {} if job.evaluations is None else {"prime": job.limit}
-        result = uninterrupted(solve(job.problem, job.options, **limited))
+        result = uninterrupted(solve(job.problem, job.options, prime=prime))
         feasible, objective = result.design is not None, result.objective
         if result.design and job.options.equilibrium == "msa":
             verdict = Evaluator(job.problem)(result.design)
@@ -88,7 +94,8 @@ def run_job(job: Job) -> RunData:
         trace = {"traceback": _traceback(error)}
         return failed_run(job.options.name, job.options.seed, error) | trace
     precise = {"feasible_at_precise": feasible, "objective_at_precise": objective}
-    return result.to_dict() | precise | {"error": None, "versions": versions()}
+    start = str(used[0].start) if used else None
+    return result.to_dict() | precise | {"start": start, "error": None, "versions": versions()}
 
 
 def _traceback(error: Exception) -> str:

@@ -87,6 +87,7 @@ def _first_population(
     evaluator: Evaluator, rng: np.random.Generator, settings: GaSettings
 ) -> list[Design]:
     """Step 2: draw each chromosome until it is feasible."""
+    evaluator.start = "random designs"
     low = [entry.min_checkpoints for entry in evaluator.cordon]
     high = [entry.max_checkpoints for entry in evaluator.cordon]
     found: list[Design] = []

@@ -24,6 +24,8 @@ def first_design(evaluator: Evaluator) -> Verdict | None:
     The result may be infeasible. It is None if the rules allow no design.
     """
     problem, cordon = evaluator.problem, evaluator.cordon
+    if not evaluator.verdicts:
+        evaluator.start = "design from tolls"
     tolls = np.array([entry.usual_wait for entry in cordon])
     wanted, verdict = problem.least_counts(evaluator.inflows(tolls, gap=1e-6)), None
     # Under side constraints each is an integer program, and the rounds soon repeat themselves.

@@ -45,6 +45,7 @@ def fixed_point(
 ) -> None:
     """Run the loop from the flows without a cordon, and append each round to `trace`."""
     record, programs = evaluator.record, _Programs(evaluator, solver, formulation)
+    evaluator.start = "flows without a cordon"
     inflows = evaluator.inflows()
     seen: dict[Design, Verdict] = {}
     for _ in range(MAX_ROUNDS):

@@ -9,6 +9,7 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table, amount
+from cordon.experiments.comparison.conditions import conditions, protocol_in_words
 from cordon.experiments.library.best_known import faults, records
 from cordon.experiments.runner import RunData, release_remarks
 from cordon.models.data.problem import Problem
@@ -18,7 +19,7 @@ EFFORTS = ("evaluations", "seconds", "evaluations_to_optimum", "seconds_to_optim
 RUN_KEYS = (
     "method", "seed", "status", "cost", "design", "feasible_at_precise", "gap", "success",
     "evaluations", "seconds", "evaluations_to_optimum", "seconds_to_optimum", "stopped", "error",
-    "objective", "gap_to",
+    "objective", "gap_to", "start",
 )  # fmt: skip
 
 
@@ -89,12 +90,20 @@ class Comparison(Summary):
             quality.append({key: row[key] for key in keys} | interval)
             effort.append({key: row[key] for key in ("method", *EFFORTS)})
         unproved = {"mean_gap": ("mean gap to the bound", ".1%")} if self.optimum is None else {}
-        return [Table("Quality", quality, unproved), Table("Effort (medians)", effort)]
+        return [
+            Table("Quality", quality, unproved, "The interval is Wilson's, for the success rate."),
+            Table("Effort (medians)", effort),
+            *([conditions(by_method(self.runs), [self.protocol])] if self.protocol else []),
+        ]
+
+    def protocol_in_words(self) -> str:
+        return protocol_in_words(self.protocol) if self.protocol else ""
 
     def remarks(self) -> list[str]:
         remarks = records(self.findings)
         if self.instance and self.optimum is None and not faults(self.findings):
             remarks.append(f"The best design known has the objective {amount(self.best_known)}.")
+        remarks += filter(None, [self.protocol_in_words(), self.tables()[-1].note])
         return remarks + run_remarks(self.all_runs, self.runs, self.equilibrium)
 
     def to_dict(self) -> dict[str, Any]:

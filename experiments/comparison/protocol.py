@@ -55,7 +55,7 @@ class Protocol:
         options.check(problem)
         return Job(problem, options)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self, problem: Problem) -> dict[str, Any]:
         first = next(iter(self.methods.values()))
         return {
             "seeds": self.seeds,
@@ -64,15 +64,15 @@ class Protocol:
             "time_limit": first.time_limit,
             "equilibrium": first.equilibrium,
             "msa": first.msa and asdict(first.msa),
-            "methods": {name: _settings(options) for name, options in self.methods.items()},
+            "methods": {name: _settings(each, problem) for name, each in self.methods.items()},
         }
 
 
-def _settings(options: Options) -> dict[str, Any]:
+def _settings(options: Options, problem: Problem) -> dict[str, Any]:
     function = getattr(options.method, "func", options.method)
     bound = {key: repr(value) for key, value in getattr(options.method, "keywords", {}).items()}
     method = replace(options, method=function).name
-    given = options.ga or options.settings
+    given = options.settings_for(problem)
     return {"method": method, "settings": asdict(given) if given else bound}
 
 
@@ -121,7 +121,7 @@ def _concluded(
     elif problem.criterion.from_counts and best == bound:
         optimum = best
     status = "unknown" if best is None else "feasible" if optimum is None else "optimal"
-    described = protocol.describe()
+    described = protocol.describe(problem)
     return Comparison(
         problem,
         described["equilibrium"],

@@ -7,7 +7,8 @@ from typing import Any
 
 from cordon.display.tables import Row, Table
 from cordon.experiments.comparison import pooling
-from cordon.experiments.comparison.compare import Comparison, hits_in_words, run_remarks
+from cordon.experiments.comparison.compare import Comparison, by_method, hits_in_words, run_remarks
+from cordon.experiments.comparison.conditions import conditions
 from cordon.experiments.library.best_known import faults, records
 from cordon.experiments.library.collection import Collection
 from cordon.storage.saved import describe
@@ -79,6 +80,7 @@ class Study(Collection):
         for row in self.by_size:
             first = {key: row[key] for key in ("entry_links", "instances")}
             sizes.setdefault(row["entry_links"], first)[_own(row)] = row["success_rate"]
+        runs = by_method(run for each in self.instances for run in each.runs)
         rates = {_own(row): (row["method"], ".0%") for row in self.summary}
         return [
             Table("Against the proved optimum", pooled, COLUMNS),
@@ -86,6 +88,7 @@ class Study(Collection):
             Table("Paired tests of the mean gap on each instance", self.tests, COLUMNS),
             self._each("Optimal runs on each instance", True, "success_rate", ".0%"),
             self._each("Best objectives, where no optimum is proved", False, "best_objective"),
+            conditions(runs, [each.protocol for each in self.instances]),
         ]
 
     def _each(self, title: str, proved: bool, key: str, style: str = ".6g") -> Table:
@@ -101,13 +104,7 @@ class Study(Collection):
         return Table(title, rows, columns | {k: (k.replace("_", " "), ".6g") for k in known})
 
     def protocol_in_words(self) -> str:
-        protocol = self.instances[0].protocol
-        units = (("evaluations", "equilibria"), ("time_limit", "s"))
-        limits = [f"{protocol[key]:,.10g} {unit}" for key, unit in units if protocol[key]]
-        return (
-            f"Seeds for each random method: {protocol['seeds']}. Limit of a run: "
-            f"{' or '.join(limits) or 'none'}. Equilibrium: {protocol['equilibrium']}."
-        )
+        return self.instances[0].protocol_in_words()
 
     def remarks(self) -> list[str]:
         runs = [run for each in self.instances for run in each.runs]
@@ -117,7 +114,8 @@ class Study(Collection):
             for run in each.all_runs
         ]
         told = run_remarks(everything, runs, self.instances[0].equilibrium)
-        return [*records(self.findings), self.protocol_in_words(), *told]
+        notes = dict.fromkeys(table.note for table in self.tables() if table.rows and table.note)
+        return [*records(self.findings), self.protocol_in_words(), *notes, *told]
 
     def to_dict(self) -> dict[str, Any]:
         instances = [one.to_dict() | {"scenario": describe(one.problem)} for one in self.instances]

@@ -60,6 +60,7 @@ class Evaluator:
     """
 
     additions: str | None = None  # in words, what a user adds to every model
+    start: str = "its own"  # in words, where the search began, for a comparison to state
 
     def __init__(
         self,

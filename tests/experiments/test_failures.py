@@ -19,10 +19,10 @@ def test_a_sweep_with_a_failed_run_gives_its_result_and_status_3(run):
 
 
 def test_a_comparison_says_so_when_only_its_proof_failed(run, monkeypatch):
-    def solve(problem, options, usual=runner.solve):
+    def solve(problem, options, usual=runner.solve, **keys):
         if options.method == "exact":
             raise MemoryError
-        return usual(problem, options)
+        return usual(problem, options, **keys)
 
     monkeypatch.setattr(runner, "solve", solve)
     ran = run(

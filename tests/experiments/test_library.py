@@ -158,7 +158,9 @@ def test_a_run_below_a_best_design_is_a_record_and_its_gap_is_to_a_bound(stored,
 
 def test_an_optimum_is_reused_for_the_same_data_only(monkeypatch):
     solved, usual = [], runner.solve
-    monkeypatch.setattr(runner, "solve", lambda p, o: solved.append(o.method) or usual(p, o))
+    monkeypatch.setattr(
+        runner, "solve", lambda p, o, **keys: solved.append(o.method) or usual(p, o, **keys)
+    )
     same, other = cordon.load("grid-4"), cordon.load("grid-4", {"demand.scale": 2})
     study = cordon.compare([replace(same, name="mine"), other], ["local-search"], workers=HERE)
     assert solved == ["local-search", "local-search", "exact"]

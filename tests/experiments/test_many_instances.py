@@ -109,6 +109,35 @@ def test_a_budget_in_equilibria_is_exact_and_leaves_the_proof_alone():
     assert (result.status, result.reference["evaluations"] > 9) == ("optimal", True)
 
 
+def test_a_study_says_where_each_method_started_and_what_it_spent():
+    def tolled(evaluator, rng):
+        cordon.first_design(evaluator)
+
+    def capped(evaluator, rng, count):
+        evaluator.start = "the caps"
+        evaluator([count] * 4)
+        cordon.first_design(evaluator)
+
+    once = partial(scripted, designs=[(9, 9, 9, 9)])
+    methods = ["ga", "annealing", "fixed-point", tolled, partial(capped, count=9), once]
+    given = {"seeds": 2, "first_seed": 5, "evaluations": 8, "workers": HERE}
+    study = cordon.compare(PAIR, methods, **given)
+    rows = study.tables()[-1].rows
+    assert [(row["start"], row["runs"], row["cut_short"]) for row in rows] == [
+        ("random designs", 4, 4),
+        ("design from tolls", 4, 4),
+        ("flows without a cordon", 2, 0),
+        ("design from tolls", 4, 0),
+        ("the caps", 4, 0),
+        ("its own", 4, 0),
+    ]
+    assert (rows[0]["most_equilibria"], rows[-1]["median_equilibria"]) == (8, 1)
+    for text in (study.to_text(), study.instances[0].to_text()):
+        assert "seeds 5 to 6, and the others once. Budget of each run: 8 equilibria" in text
+        assert "Settings of ga: population = 200," in text
+        assert "Settings of capped: count = 9." in text
+
+
 def test_two_gas_meet_and_a_study_resumes(tmp_path, monkeypatch):
     methods = read_methods("small=ga(population=4, generations=2),ga(population=8,generations=1)")
     kept = cordon.Workers(1, folder=tmp_path)

@@ -67,3 +67,4 @@ def test_a_study_of_the_second_release_resumes_without_a_run(tmp_path):
     methods = ["annealing", cordon.GaSettings(population=4, generations=2)]
     study = cordon.compare(["ring-5"], methods, seeds=1, workers=cordon.Workers(1, folder=tmp_path))
     assert {run["seconds"] for run in study.instances[0].runs} == saved
+    assert {row["start"] for row in study.tables()[-1].rows} == {"not recorded"}

@@ -53,11 +53,12 @@ def without_blank(rows: Sequence[Row], *keys: str) -> list[Row]:
 
 
 class Table(NamedTuple):
-    """`columns` adds to `COLUMNS`, for this table alone."""
+    """`columns` adds to `COLUMNS`, for this table alone. A `note` explains it in a caption."""
 
     title: str
     rows: Sequence[Row]
     columns: Mapping[str, tuple[str, str]] = MappingProxyType({})
+    note: str = ""
 
     @property
     def caption(self) -> str:
