@@ -23,7 +23,7 @@ RUN_KEYS = (
 )  # fmt: skip
 
 
-def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+def wilson_interval(successes: float, trials: int) -> tuple[float, float]:
     """A 95% confidence interval for a rate. It stays sensible at 0% and 100%."""
     z = NormalDist().inv_cdf(0.975)
     centre = successes + z * z / 2
@@ -80,7 +80,7 @@ class Comparison(Summary):
         return f"{name}: the optimum is {amount(self.optimum)}. Runs that reach it: {hits}."
 
     def tables(self) -> list[Table]:
-        quality, effort = [], []
+        quality, efforts = [], []
         best = "best_cost" if self.problem.criterion.from_counts else "best_objective"
         failed = ["failed_runs"] if any(run["error"] for run in self.runs) else []
         for row in self.methods:
@@ -88,11 +88,11 @@ class Comparison(Summary):
             interval = {"95% interval": None if low is None else f"{low:.0%} to {high:.0%}"}
             keys = ("method", "runs", *failed, "feasible_runs", best, "mean_gap", "success_rate")
             quality.append({key: row[key] for key in keys} | interval)
-            effort.append({key: row[key] for key in ("method", *EFFORTS)})
+            efforts.append({key: row[key] for key in ("method", *EFFORTS)})
         unproved = {"mean_gap": ("mean gap to the bound", ".1%")} if self.optimum is None else {}
         return [
             Table("Quality", quality, unproved, "The interval is Wilson's, for the success rate."),
-            Table("Effort (medians)", effort),
+            Table("Effort (medians)", efforts),
             *([conditions(by_method(self.runs), [self.protocol])] if self.protocol else []),
         ]
 
@@ -156,6 +156,11 @@ def run_remarks(everything: Sequence[RunData], runs: Sequence[RunData], solver: 
     return remarks + release_remarks(everything)
 
 
+def effort(run: RunData) -> int:
+    """The equilibria that a run solved until it reached the optimum, or else ended."""
+    return int(run["evaluations_to_optimum" if run["success"] else "evaluations"])
+
+
 def statistics(everything: Sequence[RunData]) -> dict[str, Any]:
     """Of one method's runs. One that ended in an error says nothing of the method's quality."""
     runs = [run for run in everything if not run["error"]]
@@ -168,7 +173,7 @@ def statistics(everything: Sequence[RunData]) -> dict[str, Any]:
     interval = (
         None if successes is None or len(runs) == 1 else wilson_interval(successes, len(runs))
     )
-    spent = sum(run["evaluations_to_optimum" if run["success"] else "evaluations"] for run in runs)
+    spent = sum(map(effort, runs))
     return {
         "method": everything[0]["method"],
         "runs": len(everything),

@@ -7,7 +7,10 @@ from itertools import combinations
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
 from cordon.experiments.comparison.compare import Comparison, by_method, statistics
+from cordon.experiments.comparison.intervals import intervals
 from cordon.experiments.runner import RunData
 
 TARGETS = (0.2, 0.1, 0.05, 0.02, 0.01, 0.0)  # gaps to the optimum
@@ -28,7 +31,8 @@ def summary(comparisons: Sequence[Comparison]) -> list[dict[str, Any]]:
         own = [[r for r in each.runs if r["method"] == method] for each in comparisons]
         missed = sum(any(run["success"] is False for run in each) for each in own)
         row = {key: value for key, value in statistics(runs).items() if key not in UNPOOLED}
-        rows.append({"method": method, "instances": len(own), "instances_missed": missed} | row)
+        counts = {"method": method, "instances": len(own), "instances_missed": missed}
+        rows.append(counts | row | intervals(own))
     return rows
 
 
@@ -72,7 +76,7 @@ def paired_tests(comparisons: Sequence[Comparison]) -> list[dict[str, Any]]:
     """Wilcoxon's signed-rank test for each two methods, with one pair of mean gaps an instance."""
     from scipy.stats import wilcoxon
 
-    scores, rows = [_scores(each) for each in comparisons], []
+    scores, rows, effects = [_scores(each) for each in comparisons], [], []
     for one, other in combinations(_runs(comparisons), 2):
         # Rounded, so that equal gaps tie whatever the order in which they were added.
         pairs = [round(s[one] - s[other], 12) for s in scores if one in s and other in s]
@@ -81,11 +85,20 @@ def paired_tests(comparisons: Sequence[Comparison]) -> list[dict[str, Any]]:
             row = {"method": one, "against": other, "wins": sum(each < 0 for each in pairs)}
             row |= {"ties": len(pairs) - len(unequal), "losses": sum(each > 0 for each in pairs)}
             rows.append(row | {"p": float(wilcoxon(unequal).pvalue) if len(unequal) > 1 else 1.0})
+            effects.append(rank_biserial(unequal))
     corrected = holm([row["p"] for row in rows])  # type: ignore[misc]
     return [
-        row | {"p_holm": p, "significant": p < LEVEL}
-        for row, p in zip(rows, corrected, strict=True)
+        row | {"p_holm": p, "significant": p < LEVEL, "effect_size": effect}
+        for row, p, effect in zip(rows, corrected, effects, strict=True)
     ]
+
+
+def rank_biserial(differences: Sequence[float]) -> float:
+    """The share of the test's ranks that are wins, less the share that are losses."""
+    from scipy.stats import rankdata
+
+    ranks = rankdata(np.abs(differences))
+    return float(ranks @ np.sign(np.negative(differences)) / ranks.sum()) if differences else 0.0
 
 
 def _scores(comparison: Comparison) -> dict[str, float]:

@@ -6,22 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from cordon.display.tables import Row, Table
+from cordon.experiments.comparison import pooled_tables as shown
 from cordon.experiments.comparison import pooling
 from cordon.experiments.comparison.compare import Comparison, by_method, hits_in_words, run_remarks
 from cordon.experiments.comparison.conditions import conditions
 from cordon.experiments.library.best_known import faults, records
 from cordon.experiments.library.collection import Collection
 from cordon.storage.saved import describe
-
-COLUMNS = {
-    "success_rate": ("optimal", ".0%"),
-    "instances_missed": ("instances missed", "d"),
-    "gap_deviation": ("s.d. of gap", ".1%"),
-    "worst_gap": ("worst gap", ".1%"),
-    "expected_evaluations": ("expected equilibria", ",.0f"),
-    "p": ("p", ".2g"),
-    "p_holm": ("p (Holm)", ".2g"),
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,20 +63,12 @@ class Study(Collection):
         return f"{count} Runs that reach it: {hits}." if hits else count
 
     def tables(self) -> list[Table]:
-        failed = ["failed_runs"] if any(row["failed_runs"] for row in self.summary) else []
-        keys = ["method", "runs", *failed, "feasible_runs", "success_rate", "instances_missed"]
-        keys += ["mean_gap", "gap_deviation", "worst_gap", "expected_evaluations"]
-        pooled = [{key: row[key] for key in keys} for row in self.summary]
-        sizes: dict[str, dict[str, Any]] = {}
-        for row in self.by_size:
-            first = {key: row[key] for key in ("entry_links", "instances")}
-            sizes.setdefault(row["entry_links"], first)[_own(row)] = row["success_rate"]
         runs = by_method(run for each in self.instances for run in each.runs)
-        rates = {_own(row): (row["method"], ".0%") for row in self.summary}
         return [
-            Table("Against the proved optimum", pooled, COLUMNS),
-            Table("Optimal runs, by size", list(sizes.values()), rates),
-            Table("Paired tests of the mean gap on each instance", self.tests, COLUMNS),
+            shown.success_table(self.summary),
+            shown.gap_table("the objective", self.summary),
+            shown.paired_table("the objective", self.tests),
+            shown.size_table(self.by_size),
             self._each("Optimal runs on each instance", True, "success_rate", ".0%"),
             self._each("Best objectives, where no optimum is proved", False, "best_objective"),
             conditions(runs, [each.protocol for each in self.instances]),
@@ -96,11 +79,13 @@ class Study(Collection):
         rows = [
             {"instance": each.problem.name}
             | {name: getattr(each, name) for name in known}
-            | {_own(row): row[key] for row in each.methods}
+            | {shown.own_column(row): row[key] for row in each.methods}
             for each in self.instances
             if (each.optimum is not None) == proved
         ]
-        columns = {_own(row): (row["method"], style) for row in self.instances[0].methods}
+        columns = {
+            shown.own_column(row): (row["method"], style) for row in self.instances[0].methods
+        }
         return Table(title, rows, columns | {k: (k.replace("_", " "), ".6g") for k in known})
 
     def protocol_in_words(self) -> str:
@@ -131,8 +116,3 @@ class Study(Collection):
                 tidy[name] += [known | dict(row) for row in rows]
         pooled = {key: getattr(self, key) for key in ("summary", "by_size", "tests", "targets")}
         return pooled | tidy
-
-
-def _own(row: Row) -> str:
-    """The key of a method's column, which no name can make that of another column."""
-    return f"method {row['method']}"

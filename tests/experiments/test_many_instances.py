@@ -60,6 +60,7 @@ def test_a_method_that_always_wins_has_the_p_of_as_many_heads_in_a_row():
     )
     assert [row["p"] for row in study.tests] == pytest.approx([2 / 2**7, 2 / 2**7, 1])
     assert [row["p_holm"] for row in study.tests] == pytest.approx([6 / 2**7, 6 / 2**7, 1])
+    assert [row["effect_size"] for row in study.tests] == [1, 1, 0]
     sizes = [(row["entry_links"], row["instances"]) for row in study.by_size[::3]]
     assert sizes == [("4 to 5", 4), ("6 to 7", 2), ("10", 1)]
 
