@@ -39,6 +39,14 @@ class Study(Collection):
         return [each for each in self.instances if each.optimum is not None]
 
     @cached_property
+    def by_objective(self) -> dict[str, "Study"]:
+        """The proved instances of each objective, since gaps in two objectives are not alike."""
+        parts: dict[str, list[Comparison]] = {}
+        for each in sorted(self.proved, key=lambda each: each.problem.objective.name):
+            parts.setdefault(each.problem.objective.name, []).append(each)
+        return {name: Study(instances) for name, instances in parts.items()}
+
+    @cached_property
     def summary(self) -> list[dict[str, Any]]:
         """One row for each method."""
         return pooling.summary(self.proved)
@@ -64,10 +72,11 @@ class Study(Collection):
 
     def tables(self) -> list[Table]:
         runs = by_method(run for each in self.instances for run in each.runs)
+        parts = [(name.replace("_", " "), part) for name, part in self.by_objective.items()]
         return [
             shown.success_table(self.summary),
-            shown.gap_table("the objective", self.summary),
-            shown.paired_table("the objective", self.tests),
+            *(shown.gap_table(name, part.summary) for name, part in parts),
+            *(shown.paired_table(name, part.tests) for name, part in parts),
             shown.size_table(self.by_size),
             self._each("Optimal runs on each instance", True, "success_rate", ".0%"),
             self._each("Best objectives, where no optimum is proved", False, "best_objective"),
@@ -104,15 +113,24 @@ class Study(Collection):
 
     def to_dict(self) -> dict[str, Any]:
         instances = [one.to_dict() | {"scenario": describe(one.problem)} for one in self.instances]
-        keys = ("summary", "by_size", "tests", "targets", "findings")
-        return {key: list(getattr(self, key)) for key in keys} | {"instances": instances}
+        parts = {name: part._pooled() for name, part in self.by_objective.items()}
+        rest = {"by_objective": parts, "findings": list(self.findings), "instances": instances}
+        return self._pooled() | rest
 
     def datasets(self) -> dict[str, Sequence[Row]]:
         tidy: dict[str, list[Row]] = {"methods": [], "runs": []}
         for each in self.instances:
             known = {"instance": each.problem.name, "entry_links": pooling.entry_links(each)}
             known |= {"optimum": each.optimum, "lower_bound": each.lower_bound}
+            minimised = {"minimise": each.problem.objective.name}
             for name, rows in each.datasets().items():
-                tidy[name] += [known | dict(row) for row in rows]
-        pooled = {key: getattr(self, key) for key in ("summary", "by_size", "tests", "targets")}
-        return pooled | tidy
+                tidy[name] += [known | dict(row) | minimised for row in rows]
+        for name, part in self.by_objective.items():
+            for key, rows in part._pooled().items():
+                own = [{"minimise": name} | dict(row) for row in rows]
+                tidy.setdefault(f"{key}_by_objective", []).extend(own)
+        return {**self._pooled(), **tidy}
+
+    def _pooled(self) -> dict[str, list[Row]]:
+        keys = ("summary", "by_size", "tests", "targets")
+        return {key: list(getattr(self, key)) for key in keys}

@@ -65,6 +65,25 @@ def test_a_method_that_always_wins_has_the_p_of_as_many_heads_in_a_row():
     assert sizes == [("4 to 5", 4), ("6 to 7", 2), ("10", 1)]
 
 
+def test_gaps_in_cost_and_in_total_wait_are_pooled_apart():
+    methods = {name: partial(scripted, designs=[(9, n, 4, 4)]) for name, n in (("a", 2), ("b", 3))}
+    study = cordon.compare(["nguyen-dupuis-wait", *PAIR], methods, seeds=1, workers=HERE)
+    wait = cordon.evaluate("nguyen-dupuis-wait", (9, 2, 4, 4)).total_wait
+    expected = [(1 / 18 + 2 / 17) / 2, wait / study.instances[0].optimum - 1]
+    shown, parts = {t.title: t.rows for t in study.tables()}, study.to_dict()["by_objective"]
+    written = [row for row in study.datasets()["summary_by_objective"] if row["method"] == "a"]
+    for rows in (
+        [shown["Gaps in cost"][0], shown["Gaps in total wait"][0]],
+        [parts["cost"]["summary"][0], parts["total_wait"]["summary"][0]],
+        written,
+    ):
+        assert [row["mean_gap"] for row in rows] == pytest.approx(expected, rel=1e-4)
+    assert [row["minimise"] for row in written] == ["cost", "total_wait"]
+    (test,) = shown["Paired tests of gaps in cost"]
+    assert (test["wins"], test["ties"], test["losses"]) == (2, 0, 0)
+    assert study.summary[0]["instances"] == 3
+
+
 def test_holms_correction_steps_down_and_stays_in_order():
     assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
 

@@ -35,9 +35,10 @@ def pictures(result: object) -> Iterator[tuple[Callable[..., Axes], str, float]]
         yield plot_runs, "Each run's best so far. A marker is its end.", HEIGHT
     if isinstance(result, Study) and result.proved:
         gaps = ", ".join(f"{target:.0%}" for target in TARGETS)
-        yield plot_targets, f"Each run has these gaps to the optimum as targets: {gaps}.", HEIGHT
+        tall = HEIGHT * (1 + len(result.by_objective)) / 2
+        yield plot_targets, f"Each run has these gaps to the optimum as targets: {gaps}.", tall
         yield plot_sizes, "How often a run ends at the proved optimum.", HEIGHT
-        yield plot_gaps, "Each method's mean gap on each instance, of its feasible runs.", HEIGHT
+        yield plot_gaps, "Each method's mean gap on each instance, of its feasible runs.", tall
     if isinstance(result, Frontier) and result.points:
         yield plot_frontier, "The least wait that each cost buys.", HEIGHT
     if isinstance(result, Sweep):
@@ -58,21 +59,37 @@ def _looks(study: Study) -> Iterator[tuple[str, str, dict[str, str]]]:
         yield row["method"], label(row["method"]).lstrip("_"), look
 
 
+def _panels(study: Study, ax: Axes | None) -> list[tuple[str, Study, Axes]]:
+    """In the place of `ax`, one panel for each objective, with its name and its instances."""
+    ax = axes(ax)
+    grid = ax.get_subplotspec().subgridspec(len(study.by_objective), 1)  # type: ignore[union-attr]
+    panels = grid.subplots(squeeze=False)[:, 0]
+    ax.remove()
+    parts = zip(study.by_objective.items(), panels, strict=True)
+    return [(label(name.replace("_", " ")), part, axes(panel)) for (name, part), panel in parts]
+
+
 def plot_targets(study: Study, ax: Axes | None = None) -> Axes:
     """The share of targets that each method has reached, against the equilibria of a run."""
-    ax = axes(ax)
+    panels = _panels(study, ax)
+    for objective, part, panel in panels:
+        _draw_targets(part, panel)
+        panel.set_ylabel(f"targets reached in {objective}")
+    legend_above(panels[0][2])
+    return panels[0][2]
+
+
+def _draw_targets(study: Study, ax: Axes) -> None:
     end = max([2, *(run["evaluations"] or 0 for each in study.proved for run in each.runs)])
     for method, name, look in _looks(study):
         own = [row for row in study.targets if row["method"] == method]
         efforts = [1, *(max(row["evaluations"], 1) for row in own), end]
         shares = [0.0, *(row["share"] for row in own)]
         ax.step(efforts, [*shares, shares[-1]], where="post", label=name, markevery=[-1], **look)  # type: ignore[arg-type]
-    ax.set(xscale="log", xlabel="equilibria solved", ylabel="targets reached", ylim=(0, 1.03))
+    ax.set(xscale="log", xlabel="equilibria solved", ylim=(0, 1.03))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     ax.xaxis.set_minor_formatter(NullFormatter())
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    legend_above(ax)
-    return ax
 
 
 def plot_sizes(study: Study, ax: Axes | None = None) -> Axes:
@@ -91,7 +108,15 @@ def plot_sizes(study: Study, ax: Axes | None = None) -> Axes:
 
 def plot_gaps(study: Study, ax: Axes | None = None) -> Axes:
     """One mark for each method and instance, at the mean gap to the optimum."""
-    ax, looks = axes(ax), list(_looks(study))
+    panels = _panels(study, ax)
+    for objective, part, panel in panels:
+        _draw_gaps(part, panel)
+        panel.set_xlabel(f"mean gap in {objective}")
+    return panels[0][2]
+
+
+def _draw_gaps(study: Study, ax: Axes) -> None:
+    looks = list(_looks(study))
     rows = [row for each in study.proved for row in each.methods if row["mean_gap"] is not None]
     for place, (method, _, look) in enumerate(looks):
         gaps = [row["mean_gap"] for row in rows if row["method"] == method]
@@ -100,7 +125,6 @@ def plot_gaps(study: Study, ax: Axes | None = None) -> Axes:
     ax.set_yticks(range(len(looks)), [name for _, name, _ in looks])
     # Linear up to 1%, so that neither the optimal runs nor one wild method hide the rest.
     ax.set_xscale("symlog", linthresh=0.01)
-    ax.set(xlabel="mean gap to the optimum", ylim=(len(looks) - 0.5, -0.5))
+    ax.set_ylim(len(looks) - 0.5, -0.5)
     ax.set_xlim(-0.001, 1.3 * max([0.01, *(row["mean_gap"] for row in rows)]))
     ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    return ax
