@@ -22,7 +22,9 @@ COLUMNS = dict.fromkeys(INTERVALS, ("95% interval", "")) | {
     "p_holm": ("p (Holm)", ".2g"),
     "effect_size": ("effect size", "+.2f"),
 }
-RESAMPLED = f"is a bootstrap over instances, and needs {FEWEST_RESAMPLED} that are not all alike"
+RESAMPLED = (
+    f"is a bootstrap over the instances, given for {FEWEST_RESAMPLED} or more unless all agree"
+)
 
 
 def success_table(summary: Sequence[Row]) -> Table:
@@ -60,7 +62,7 @@ def size_table(by_size: Sequence[Row]) -> Table:
         rate = interval and f"{row['success_rate']:.0%} ({interval.replace('% to ', '–')})"
         sizes.setdefault(row["entry_links"], first)[own_column(row)] = rate
     names = {own_column(row): (row["method"], "") for row in by_size}
-    note = "In brackets are Wilson's 95% intervals, with each instance as one trial."
+    note = "Shares by size have Wilson's 95% interval in brackets, with each instance as one trial."
     return Table("Optimal runs, by size", list(sizes.values()), names, note)
 
 

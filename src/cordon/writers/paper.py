@@ -20,7 +20,8 @@ WIDTH = 6.5  # inches, the text of a page
 def paper_files(result: Summary) -> Iterator[tuple[str, str | bytes]]:
     if not isinstance(result, Comparison | Study):
         return
-    yield "tables.tex", latex_tables(result.tables())
+    subject = result.problem.name if isinstance(result, Comparison) else ""
+    yield "tables.tex", latex_tables(result.tables(), result.protocol_in_words(), subject)
     yield from ioh_files(result.instances if isinstance(result, Study) else [result]).items()
     for plot, _, height in pictures(result):
         # Publishers refuse Matplotlib's usual Type 3 fonts.
