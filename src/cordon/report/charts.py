@@ -22,6 +22,7 @@ from cordon.report.style import (
     axes,
     label,
     legend_above,
+    legend_of_methods,
     link_label,
     whole_ticks,
 )
@@ -121,7 +122,7 @@ def _against_work(ax: Axes, problem: Problem) -> None:
     if problem.criterion.from_counts:
         whole_ticks(ax.yaxis)
     if ax.get_legend_handles_labels()[0]:
-        legend_above(ax)
+        legend_of_methods(ax)
 
 
 def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:

@@ -25,7 +25,7 @@ from cordon.report.style import (
     RED,
     axes,
     label,
-    legend_above,
+    legend_of_methods,
 )
 
 
@@ -75,7 +75,7 @@ def plot_targets(study: Study, ax: Axes | None = None) -> Axes:
     for objective, part, panel in panels:
         _draw_targets(part, panel)
         panel.set_ylabel(f"targets reached in {objective}")
-    legend_above(panels[0][2])
+    legend_of_methods(panels[0][2])
     return panels[0][2]
 
 
@@ -102,7 +102,7 @@ def plot_sizes(study: Study, ax: Axes | None = None) -> Axes:
     ax.set_xticks(range(len(sizes)), [f"{size} ({count})" for size, count in sizes.items()])
     ax.set(xlabel="entry links (instances)", ylabel="optimal runs", ylim=(-0.03, 1.03))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    legend_above(ax)
+    legend_of_methods(ax)
     return ax
 
 

@@ -1,13 +1,16 @@
 import re
 import shutil
 import subprocess
+import warnings
 
 import pytest
+from matplotlib.figure import Figure
 
 import cordon
 from cordon.display.tables import Table
+from cordon.report.studies import plot_sizes, plot_targets
 from cordon.writers.latex import ESCAPES, latex_tables
-from cordon.writers.paper import paper_files
+from cordon.writers.paper import WIDTH, paper_files
 
 NAMES = ["[μ+λ]-ÉS_50% & $x^2$ #1", '*蟻 "a--b" \\input{~}', "a very long name " * 4]
 
@@ -30,6 +33,16 @@ def test_each_table_has_its_own_label_and_states_the_seeds_and_the_budget(study)
     assert len(labels) == text.count(r"\begin{table}")
     assert {"tab:gaps-in-total-wait", "tab:nguyen-dupuis-quality"} <= labels
     assert all("seeds 40 to 41" in each and "1,500 equilibria" in each for each, _ in captions)
+
+
+@pytest.mark.parametrize("plot", [plot_targets, plot_sizes])
+def test_long_names_leave_a_figure_its_width(study, plot):
+    figure = Figure((WIDTH, 5), layout="constrained")
+    ax = plot(study, figure.subplots())
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.draw_without_rendering()
+    assert ax.get_position().width > 0.8
 
 
 def test_a_number_is_set_as_one_and_a_name_that_looks_like_one_is_not():
