@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from cordon.display.tables import Row
 from cordon.experiments.benchmark.timing import best_time, rounded
 from cordon.heuristics.starts import first_design
@@ -29,11 +31,16 @@ def _own_delay(problem: Problem) -> Problem:
     return problem.with_delay(lambda load: 1 + alpha * load**beta)
 
 
+def _steep(problem: Problem) -> Problem:
+    """Like the conical delay, it doubles a time at capacity. More routes then come into use."""
+    return replace(problem, network=replace(problem.network, alpha=np.sign(problem.network.alpha)))
+
+
 CHANGES: dict[str, Change] = {
     "peak": _peak,
     "own BPR": _own_delay,
     "own M/M/c": lambda problem: problem.with_wait(mean_wait),
-    "steep BPR": lambda problem: replace(problem, network=replace(problem.network, alpha=1.0)),
+    "steep BPR": _steep,
     "conical": lambda problem: problem.with_delay("conical"),
     "akcelik": lambda problem: problem.with_delay("akcelik"),
 }

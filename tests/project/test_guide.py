@@ -61,7 +61,7 @@ def entries(*pages):
 
 def test_every_public_function_has_an_entry():
     functions = {name for name in cordon.__all__ if name.islower()}
-    own = entries(ROOT / "docs" / "reference.md")
+    own = set(re.findall(r"`(\w+)\(", (ROOT / "docs" / "reference.md").read_text("utf-8")))
     elsewhere = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
     first = {name.removeprefix("cordon.") for name in released_names()}
     assert (functions & first) - own == set()

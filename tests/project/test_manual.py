@@ -36,3 +36,16 @@ def test_a_pages_code_runs_and_prints_what_it_shows(path, run, tmp_path):
 def test_a_pages_links_lead_somewhere(path):
     targets = re.findall(r"\]\((?!http)([^)#]+)", path.read_text("utf-8"))
     assert [target for target in targets if not (path.parent / target).exists()] == []
+
+
+@named(PAGES)
+def test_a_pages_links_name_headings_that_exist(path):
+    for page, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", path.read_text("utf-8")):
+        text = (path.parent / page if page else path).read_text("utf-8")
+        titles = (re.sub(r"[^\w -]", "", title) for title in re.findall(r"^#+ (.*)", text, re.M))
+        assert anchor in {title.lower().replace(" ", "-") for title in titles}, (page, anchor)
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8").split("## Manual")[1]
+    assert [p.name for p in PAGES[1:] if f"({p.relative_to(ROOT).as_posix()})" not in readme] == []
