@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
+from cordon.models.data.location import Location
 from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.models.data.objective import Objective
 from cordon.models.data.scenario import ScenarioRecord
@@ -35,7 +36,8 @@ class Problem:
 
     Without a cordon, the problem can only be assigned. With `periods`, one design must hold under
     each of their demands, and `demand` is not used. `peaks` gives some of them, by name, a peak
-    of their own in place of the entry links'; None is the steady state.
+    of their own in place of the entry links'; None is the steady state. Only `locate` reads the
+    `location`.
     """
 
     network: Network
@@ -47,6 +49,7 @@ class Problem:
     periods: Mapping[str, Demand]
     objective: Objective
     peaks: Mapping[str, float | None]
+    location: Location | None = field(repr=False)
 
     def __init__(
         self,
@@ -59,6 +62,7 @@ class Problem:
         periods: Mapping[str, Demand] | None = None,
         objective: Objective | None = None,
         peaks: Mapping[str, float | None] | None = None,
+        location: Location | None = None,
     ) -> None:
         periods, nodes = _checked_periods(periods or {}), set(network.nodes)
         for each in (demand, *periods.values()):
@@ -75,7 +79,7 @@ class Problem:
         assign_fields(self, periods=periods, objective=objective or Objective())
         for constraint in self.constraints:
             constraint.rows(self.required_cordon)
-        assign_fields(self, peaks=dict(peaks or {}))
+        assign_fields(self, peaks=dict(peaks or {}), location=location)
         for period in self.peaks:
             self.in_period(period)  # refuses a wrong name or length
 

@@ -15,6 +15,7 @@ class ScenarioRecord(TypedDict, total=False):
     cordon: Keys
     constraint: list[Keys]
     objective: Keys
+    location: Keys
     ga: Keys
     msa: Keys
 
@@ -30,7 +31,7 @@ class ScenarioRecord(TypedDict, total=False):
     unread: list[str]  # columns that bear on the times, but were not used
     columns: list[Keys]  # each table's used and unused columns
     warnings: list[str]
-    nodes_inside: list[Id]  # by a boundary
+    nodes_inside: list[Id]  # by a boundary, or by `locate`
     outline: str  # that boundary, as WKT
     zones_inside: list[Id]  # cut by the cordon, and put inside it
 

@@ -3,16 +3,19 @@
 import json
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, cast
 
 from cordon.models.data.constraint import SideConstraint
 from cordon.models.data.cordon import Cordon
 from cordon.models.data.demand import Demand
 from cordon.models.data.entry import EntryLink
+from cordon.models.data.location import Location, restricted
 from cordon.models.data.network import Network
 from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
 from cordon.models.data.scenario import ScenarioRecord
+from cordon.readers.areas.location import read_location
 from cordon.readers.areas.zones import Enclosure, enclose, warn_of_cut_zones
 from cordon.readers.files.text import blamed_on, collected_notes, notes
 from cordon.readers.keys.scenario_file import DemandSource, ScenarioFile
@@ -47,11 +50,15 @@ def _load(file: ScenarioFile) -> Problem:
     nodes = file.resolve("network.nodes", keys.network.nodes) if keys.network.nodes else None
     roads = read_roads(path, nodes, keys.network)
     enclosure, drawn = _enclosure(file, roads.network(keys.network), roads)
-    network, cordon = enclosure.network, None
+    network, cordon, location = enclosure.network, None, None
     demands = [_demand(file, each, network, roads) for each in file.demands]
     if keys.cordon:
         warn_of_cut_zones(file.path, enclosure, roads, demands[0], keys.cordon)
-        cordon = _cordon(file, keys.cordon, enclosure.entry_links)
+        inside = drawn.get("nodes_inside") or keys.cordon.inside or []
+        location = read_location(file, keys.cordon, inside, enclosure, roads)
+        cordon = _cordon(file, keys.cordon, enclosure.entry_links, location)
+    elif keys.location:
+        raise InputError(f"{file.place('location')} needs a [cordon] with the nodes inside.")
     demands = [_routed(file, *each, network) for each in zip(file.demands, demands, strict=True)]
     periods = {each.name: demand for each, demand in zip(keys.period, demands, strict=False)}
     with blamed_on(file.place("objective.minimise")):
@@ -65,7 +72,13 @@ def _load(file: ScenarioFile) -> Problem:
         with blamed_on(file.place("period")):
             problem = problem.with_periods(periods, peaks)
     with blamed_on(file.place("constraint")):
-        return problem.with_constraints(*(SideConstraint(**dict(c)) for c in keys.constraint))
+        rules = tuple(SideConstraint(**dict(c)) for c in keys.constraint)
+        if location is None:
+            return problem.with_constraints(*rules)
+        for rule in rules:
+            rule.rows(Cordon(location.entries))  # refuses a link that no candidate has
+        own = restricted(rules, problem.required_cordon)
+        return replace(problem, constraints=own, location=replace(location, constraints=rules))
 
 
 def _record(file: ScenarioFile, roads: Roads) -> ScenarioRecord:
@@ -173,12 +186,15 @@ def _cordon_place(file: ScenarioFile, keys: CordonKeys) -> str:
     return file.place(f"cordon.{next(way for way in WAYS if getattr(keys, way) is not None)}")
 
 
-def _cordon(file: ScenarioFile, keys: CordonKeys, links: list[Id]) -> Cordon:
+def _cordon(
+    file: ScenarioFile, keys: CordonKeys, links: list[Id], location: Location | None
+) -> Cordon:
     with blamed_on(_cordon_place(file, keys)):
         cordon = Cordon.on_links(links)
+    possible = Cordon.on_links(e.link for e in location.entries) if location else cordon
     for link in keys.link:
         with blamed_on(file.place(f"cordon.link.{link}")):
-            cordon.position(link)
+            possible.position(link)
     own = {link: values.given() for link, values in keys.link.items()}
     with blamed_on(file.place("cordon")):
         return Cordon(EntryLink(link, **keys.given() | own.get(link, {})) for link in cordon.links)

@@ -29,6 +29,10 @@ def _id(value: object) -> object:
     return parse_id(value)
 
 
+def _group(value: object) -> object:
+    return [_id(node) for node in (value if isinstance(value, list) else [value])]
+
+
 def _whole(value: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
@@ -38,6 +42,7 @@ def _off(value: object) -> object:
 
 
 Name = Annotated[Any, BeforeValidator(_id)]
+Group = Annotated[list[Any], BeforeValidator(_group), Field(min_length=1)]
 Positive = Annotated[float, Field(gt=0)]
 NotNegative = Annotated[float, Field(ge=0)]
 MinutesOrOff = Annotated[Positive | Literal[False] | None, BeforeValidator(_off)]
@@ -135,6 +140,10 @@ class CordonKeys(EntryKeys):
     link: dict[Name, EntryKeys] = Field(default_factory=dict)
 
 
+class LocationKeys(Keys):
+    optional: list[Group]
+
+
 class ConstraintKeys(Keys):
     coefficients: dict[Name, float]
     at_most: float | None = None
@@ -168,6 +177,7 @@ class ScenarioKeys(Keys):
     demand: DemandKeys = Field(default_factory=DemandKeys)
     period: list[PeriodKeys] = Field(default_factory=list)
     cordon: CordonKeys | None = None
+    location: LocationKeys | None = None
     constraint: list[ConstraintKeys] = Field(default_factory=list)
     objective: ObjectiveKeys | None = None
     ga: GaKeys | None = None
