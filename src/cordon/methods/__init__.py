@@ -32,7 +32,7 @@ _BUILT_IN = [
     Method(
         "exact",
         "cordon.methods.proving:exact",
-        takes=("rng", "all_optimal", "equilibrium", "workers", "cuts"),
+        takes=("rng", "all_optimal", "equilibrium", "workers", "cuts", "descends"),
         proves=True,
         is_linear=True,
     ),

@@ -23,6 +23,7 @@ def exact(
     equilibrium: str,
     workers: Workers,
     cuts: list[Cut] | None,
+    descends: bool,
 ) -> None:
     store = None
     if workers.folder is not None and not evaluator.problem.holds_functions:
@@ -30,7 +31,7 @@ def exact(
         store = ProofStore(workers.folder, inputs, equilibrium)
     branch_and_cut(
         evaluator,
-        partial(local_search, evaluator, FIRST_PATIENCE),
+        partial(local_search, evaluator, FIRST_PATIENCE) if descends else lambda: None,
         all_optimal,
         cuts,
         improver=annealing_steps(evaluator, rng),

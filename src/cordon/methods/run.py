@@ -25,6 +25,7 @@ class Run:
         self.trace: list[Round] = []
         self.generations: list[Generation] = []
         self.cuts: list[Cut] | None = None  # a list collects those of `exact`
+        self.descends = True  # whether `exact` starts with a local search
         self.stopped: str | None = None
 
     def call_method(self) -> None:
