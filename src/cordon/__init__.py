@@ -16,7 +16,7 @@ __all__ = [  # noqa: F405
     "Reproduction", "Result", "Separator", "SideConstraint", "Standard", "Study", "Sweep",
     "Verdict", "Verification", "Workers", "assign", "audit", "check", "compare",
     "compare_formulations", "curves_of", "design_of", "evaluate", "exclude", "export",
-    "first_design", "formulate", "frontier", "grid_city", "library", "load", "lp_bound",
+    "first_design", "formulate", "frontier", "grid_city", "library", "load", "locate", "lp_bound",
     "nearest_allowed", "observed_choice", "read_result", "reproduce", "ring_city", "save",
     "save_scenario", "solve", "solve_milp", "sweep", "verify", "verify_designs",
 ]  # fmt: skip

@@ -3,7 +3,7 @@
 # mypy: implicit-reexport
 
 from cordon.api.certificates import audit
-from cordon.api.design import assign, check, evaluate, export, solve
+from cordon.api.design import assign, check, evaluate, export, locate, solve
 from cordon.api.modelling import compare_formulations, curves_of, formulate
 from cordon.api.studies import compare, frontier, library, reproduce, sweep, verify, verify_designs
 from cordon.experiments.comparison.compare import Comparison

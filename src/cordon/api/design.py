@@ -15,12 +15,14 @@ from cordon.methods.options import Options, OwnCode
 from cordon.methods.unused import warn_of_unused_options
 from cordon.models.staffing import Formulation
 from cordon.questions import assign as assignment
+from cordon.questions import locate as locating
 from cordon.questions import solve as solving
 from cordon.questions.check import Inspection, inspect, warn_of_units
 from cordon.questions.evaluate import Evaluation, evaluate_design
 from cordon.questions.formulating import export as exporting
 from cordon.questions.formulating.formulate import check_model, formulate
 from cordon.questions.verifying.certify import certificate_path, certified
+from cordon.results.located import Located
 from cordon.results.result import Result
 from cordon.solvers.additions import Customise
 from cordon.solvers.equilibrium.base import DEFAULT_GAP
@@ -74,6 +76,23 @@ def solve(
     path = None if certificate is None else certificate_path(certificate, problem, options, own)
     result = solving.solve(problem, options, on_progress, workers=workers, own=own)
     return result if path is None else certified(result, path, on_progress)
+
+
+def locate(
+    scenario: Scenario,
+    *,
+    time_limit: float | None = None,
+    threads: int = 1,
+    on_progress: OnProgress = None,
+) -> Located:
+    """Find the cheapest design of any cordon that the scenario's [location] allows.
+
+    `time_limit` in seconds and Ctrl-C each end the search with its best design and a valid bound.
+    """
+    options, problem = Options(time_limit=time_limit, threads=threads), as_problem(scenario)
+    if "units" in problem.scenario:
+        warn_of_units(problem)
+    return locating.locate(problem, options, on_progress)
 
 
 def evaluate(

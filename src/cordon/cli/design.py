@@ -54,6 +54,26 @@ def solve(
     raise typer.Exit(1 if result.design is None else 0)
 
 
+def locate(
+    scenario: o.Scenario,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = 1,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Find where to draw the cordon, among the nodes of location.optional, and its design."""
+    from cordon.methods.options import Options
+    from cordon.questions import locate as locating
+
+    options = Options(time_limit=time_limit, threads=threads)
+    problem = prepare(scenario, settings, out)
+    with search_progress() as show:
+        result = locating.locate(problem, options, show)
+    present(result, as_json, out, result.stopped)
+    raise typer.Exit(1 if result.design is None else 0)
+
+
 def evaluate(
     scenario: o.Scenario,
     design: Annotated[str, o.DESIGN],
@@ -89,4 +109,4 @@ def assign(
     present(result, as_json, out)
 
 
-COMMANDS = (solve, evaluate, assign)
+COMMANDS = (solve, locate, evaluate, assign)
