@@ -49,7 +49,7 @@ def plot_network(result: Traffic, ax: Axes | None = None) -> Axes:
     roads.set_clip_path(frame)
     inside = protected_nodes(result.problem)
     if len(place) <= NAMED_NODES:
-        _name_nodes(ax, place, inside)
+        name_nodes(ax, place, inside)
         _point_the_way(ax, shifted)
     if entries:
         _mark_entries(ax, result, shifted[at], widths[at], centre, half)
@@ -84,7 +84,7 @@ def _point_the_way(ax: Axes, lines: Floats) -> None:
         ax.add_patch(arrow)
 
 
-def _name_nodes(ax: Axes, place: dict[Id, Floats], inside: set[Id]) -> None:
+def name_nodes(ax: Axes, place: dict[Id, Floats], inside: set[Id]) -> None:
     for node, (x, y) in place.items():
         face = PROTECTED if node in inside else "white"
         shape = "circle,pad=0.25" if len(str(node)) < 4 else "round,pad=0.2"

@@ -9,10 +9,11 @@ from cordon import report
 from cordon.display.summary import Summary
 from cordon.display.tables import Table, html_table
 from cordon.questions.assign import Assignment
-from cordon.report import briefing
+from cordon.report import briefing, cordons
 from cordon.report.pictures import NARROW, Picture, picture, study_pictures
 from cordon.report.road_map import road_map
 from cordon.results.explained import ExplainedTraffic
+from cordon.results.located import Located
 from cordon.results.result import Result
 from cordon.results.words import approximations
 from cordon.storage.saved import describe, to_json, versions
@@ -83,6 +84,7 @@ def _design_parts(result: Summary, traffic: ExplainedTraffic) -> dict[str, Any]:
     # The report has fuller forms of the tables of the entry links.
     given = [table.rows for table in (traffic.entry_table(), traffic.need_table())]
     given += [table.rows for table in traffic.period_tables()]
+    given += [result.candidate_table().rows] if isinstance(result, Located) else []
     others = [table for table in result.tables() if table.rows not in given]
     searched = []
     if isinstance(result, Result) and result.cost is not None:
@@ -102,6 +104,12 @@ def _design_parts(result: Summary, traffic: ExplainedTraffic) -> dict[str, Any]:
 
 
 def _design_sections(traffic: ExplainedTraffic) -> Iterator[Section]:
+    if isinstance(traffic, Located):
+        maps = (
+            [picture(cordons.plot_cordons, traffic, cordons.CAPTION, 5)] if traffic.inside else []
+        )
+        yield Section("Where to draw the cordon", pictures=maps)
+        yield Section("", tables=_html([traffic.candidate_table()]), key=cordons.KEY)
     if traffic.design is None:
         yield Section(
             "The entry links", tables=_html([traffic.need_table()]), map=road_map(traffic)

@@ -1,26 +1,28 @@
 """Results as files: JSON, CSV, GeoJSON and the report."""
 
-import csv
-import io
 import os
-from collections.abc import Iterable, Iterator
-from itertools import chain, starmap
+from collections.abc import Iterator
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.experiments.library.collection import Collection
 from cordon.models.data.problem import Problem
+from cordon.results.located import Located
 from cordon.results.result import Result
 from cordon.solvers.judging.traffic import Traffic
 from cordon.storage.disk import usable_folder, write_atomically
 from cordon.storage.proofs import remove_finished_proofs
 from cordon.storage.saved import FORMAT_VERSION, describe, read_result, to_json, versions
 from cordon.support.errors import InputError
+from cordon.writers.csv_files import csv_text
 from cordon.writers.geojson import links_geojson
+from cordon.writers.scenarios import winner_files
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 RESULT_NAMES = {"entries", "links", "points", "runs", "methods", "table2", "table3", "history"}
+RESULT_NAMES |= {"candidates", "winner-links"}
 ALWAYS_WRITTEN = {
     "entries": ("link", "from", "to", "checkpoints", "inflow", "wait"),
     "links": ("link", "from", "to", "flow", "time"),
@@ -72,6 +74,8 @@ def _contents(result: Summary, names: list[str]) -> Iterator[tuple[str, str | by
     from cordon.writers.paper import paper_files
 
     yield from paper_files(result)
+    if isinstance(result, Located) and result.inside:
+        yield from winner_files(result.problem, result.inside).items()
     for name, rows in result.datasets().items():
         if rows or name in ALWAYS_WRITTEN:
             header = map(_cell, rows[0] if rows else ALWAYS_WRITTEN[name])
@@ -90,12 +94,6 @@ def _earlier_files(folder: Path) -> set[str]:
         return {p.relative_to(folder).as_posix() for p in present if p.is_file()} & set(names)
     except (OSError, ValueError, LookupError, TypeError):
         return set()
-
-
-def csv_text(header: Iterable[Any], rows: Iterable[Iterable[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(chain([header], rows))
-    return text.getvalue()
 
 
 def _cell(value: Any) -> Any:

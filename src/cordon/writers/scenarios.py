@@ -2,15 +2,18 @@
 
 import json
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from cordon.models.data.demand import Demand
 from cordon.models.data.entry import EntryLink
 from cordon.models.data.inside import open_zones
-from cordon.models.data.network import LINK_COLUMNS
+from cordon.models.data.network import LINK_COLUMNS, Network
 from cordon.models.data.objective import Objective
 from cordon.models.data.problem import Problem
 from cordon.models.delays.base import delay_keys
@@ -19,11 +22,12 @@ from cordon.readers.files.text import check_file, parse_id
 from cordon.readers.keys.scenario_file import EXAMPLES, bundled, example_names, public_names
 from cordon.readers.networks.gmns import gmns_folder, member
 from cordon.readers.scenario import load
+from cordon.solvers.equilibrium.calibration import observed_choice
 from cordon.storage.disk import usable_folder, write_atomically
 from cordon.storage.saved import entry_keys
-from cordon.support.errors import InputError
+from cordon.support.errors import InputError, InputWarning
 from cordon.support.values import Id
-from cordon.writers.results import csv_text
+from cordon.writers.csv_files import csv_text
 
 TEMPLATE = """\
 # Paths are relative to this file. See what is read from them with: cordon check {name}
@@ -143,7 +147,27 @@ def write_template(
 
 def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
     """Write the problem as a scenario with CSV tables, and return the scenario's path."""
-    network, scenario = problem.network, _scenario_path(folder)
+    scenario, (text, tables) = _scenario_path(folder), _scenario_files(problem)
+    files = {scenario.with_name(name): table.encode() for name, table in tables.items()}
+    _create(files | {scenario: text.encode()})
+    return scenario
+
+
+def winner_files(problem: Problem, inside: Sequence[Id]) -> dict[str, str]:
+    """The scenario of the cordon that `locate` chose, by names that a user's own will not have."""
+    try:
+        text, tables = _scenario_files(problem, "winner-", inside)
+    except InputError as error:  # the other results are still worth having
+        warnings.warn(f"winner.toml is not written. {error}", InputWarning, stacklevel=2)
+        return {}
+    return {"winner.toml": text} | tables
+
+
+def _scenario_files(
+    problem: Problem, prefix: str = "", inside: Sequence[Id] = ()
+) -> tuple[str, dict[str, str]]:
+    """The scenario's text, and its tables by their names."""
+    network = problem.network
     if problem.holds_functions:
         raise InputError("A scenario file cannot hold a Python function.")
     for name in (*network.nodes, *network.link_ids):
@@ -154,7 +178,7 @@ def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
     for title, by_link in (("name", network.names), ("length_m", network.lengths)):
         if by_link:
             columns[title] = tuple(by_link.get(link, "") for link in network.link_ids)
-    lines = ["[network]", 'file = "links.csv"', 'time_unit = "min"']
+    lines = ["[network]", f'file = "{prefix}links.csv"', 'time_unit = "min"']
     lines += _keys(delay_keys(network.delay) or {}) if network.delay != Bpr() else []
     lines += [f"crs = {_toml(network.crs)}"] if network.crs else []
     if network.fixed_time.any():
@@ -165,48 +189,58 @@ def save_scenario(problem: Problem, folder: str | os.PathLike[str]) -> Path:
         points = network.coordinates
         rows = ((n, *points.get(n, ("", "")), int(n in network.centroids)) for n in network.nodes)
         tables["nodes.csv"] = csv_text(("node", "x", "y", "centroid"), rows)
-        lines.append('nodes = "nodes.csv"')
+        lines.append(f'nodes = "{prefix}nodes.csv"')
     for number, (name, demand) in enumerate(problem.periods.items() or [("", problem.demand)], 1):
         file = f"trips-{number}.csv" if name else "trips.csv"
         trips = zip(demand.origins, demand.destinations, demand.trips.tolist(), strict=True)
         tables[file] = csv_text(("origin", "destination", "trips"), trips)
         lines += ["", "[[period]]", f"name = {_toml(name)}"] if name else ["", "[demand]"]
         lines += _keys({"peak": problem.peaks[name] or False}) if name in problem.peaks else []
-        lines += [f'file = "{file}"', *_choice(demand, "period" if name else "demand")]
-    lines += _cordon(problem)
+        lines += [
+            f'file = "{prefix}{file}"',
+            *_choice(network, demand, "period" if name else "demand"),
+        ]
+    lines += _cordon(problem, inside)
     if (objective := problem.objective) != Objective():
         lines += ["", "[objective]", *_keys(asdict(objective))]
-    lines.append("")
-    files = {scenario.with_name(name): text.encode() for name, text in tables.items()}
-    _create(files | {scenario: "\n".join(lines).encode()})
-    return scenario
+    return "\n".join([*lines, ""]), {prefix + name: text for name, text in tables.items()}
 
 
-def _choice(demand: Demand, table: str) -> list[str]:
+def _choice(network: Network, demand: Demand, table: str) -> list[str]:
     if demand.time_coefficient is None:
         return []
     given = list(zip(demand.destinations, demand.preference.tolist(), strict=True))
-    if len(dict(given)) < len(set(given)) or not demand.trips.all():
+    preference: Any = dict(given)
+    if len(preference) < len(set(given)) and demand.trips.all() and _is_observed(network, demand):
+        preference = "observed"
+    elif len(preference) < len(set(given)) or not demand.trips.all():
         raise InputError(
             "A scenario has one preference for each destination, and trips on every pair. Save "
             'the fixed trip table, and add preference = "observed".'
         )
     coefficient = f"time_coefficient = {demand.time_coefficient}"
-    return ["", f"[{table}.choice]", coefficient, f"preference = {_toml(dict(given))}"]
+    return ["", f"[{table}.choice]", coefficient, f"preference = {_toml(preference)}"]
+
+
+def _is_observed(network: Network, demand: Demand) -> bool:
+    observed = observed_choice(network, demand, demand.time_coefficient or 0.0)
+    return np.allclose(observed.preference, demand.preference, rtol=0, atol=1e-9)
 
 
 def _keys(values: dict[str, Any]) -> list[str]:
     return [f"{k} = {_toml(v)}" for k, v in values.items() if k != "link" and v is not None]
 
 
-def _cordon(problem: Problem) -> list[str]:
+def _cordon(problem: Problem, inside: Sequence[Id]) -> list[str]:
     if problem.cordon is None:
         return []
     stated = [entry_keys(entry) for entry in problem.cordon]
     # A value that one link sets is written for all, as false where a limit is off.
     blank = {key: getattr(EntryLink(0), key) for keys in stated for key in keys}
     entries = [{k: False if v is None else v for k, v in (blank | e).items()} for e in stated]
-    lines = ["", "[cordon]", f"links = {_toml(problem.cordon.links)}", *_keys(entries[0])]
+    by_nodes = inside and not problem.network.centroids  # zones would be placed anew
+    area = f"inside = {_toml(inside)}" if by_nodes else f"links = {_toml(problem.cordon.links)}"
+    lines = ["", "[cordon]", area, *_keys(entries[0])]
     if open_zones(problem.network, problem.cordon.links):
         lines.append('cut_zones = "both"')  # or it would be read back as another network
     for entry in entries:
