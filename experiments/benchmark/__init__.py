@@ -9,7 +9,14 @@ from typing import Any
 
 from cordon.display.summary import Summary
 from cordon.display.tables import Row, Table
-from cordon.experiments.benchmark import certificates, equilibria, models, proofs, whole_runs
+from cordon.experiments.benchmark import (
+    certificates,
+    equilibria,
+    location,
+    models,
+    proofs,
+    whole_runs,
+)
 from cordon.models.data.problem import Problem
 from cordon.readers.scenario import load
 from cordon.support.errors import InputError, InputWarning, suggestion
@@ -60,6 +67,7 @@ def run_benchmark(
         "workers": ("Two workers against one", proofs.workers()),
         "baseline": ("This release against another", proofs.baseline(time_limit)),
         "certificates": ("Writing and auditing a certificate", certificates.certificates()),
+        "locate": ("locate against solve on each candidate", location.location()),
         "kkt": ("The textbook's model against exact", proofs.textbook(time_limit)),
     }
     for name in set(names) - parts.keys():

@@ -107,7 +107,7 @@ def benchmark(
         list[str] | None,
         typer.Argument(
             help="assignment, threads, queues, choice, start, memory, scaling, designs, variants, "
-            "workers, baseline, kkt."
+            "workers, baseline, locate, kkt."
         ),
     ] = None,
     time_limit: o.TimeLimit = 300.0,
