@@ -57,6 +57,13 @@ def joined(tables: Sequence[Tables]) -> Tables:
     return Tables(first, pieces, error, all(each.convex for each in tables))
 
 
+def continued(table: Tables, slope: float) -> Tables:
+    """A single table that goes on at this `slope`. Its `convex` is only of the part before."""
+    pieces = table.pieces.copy()
+    pieces["coefficients"][-1, 1] = slope
+    return table._replace(pieces=pieces)
+
+
 NO_TABLE = Tables(np.zeros(2, np.int64), np.empty(0, PIECE), 0.0, True)
 
 
