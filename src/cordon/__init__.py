@@ -12,11 +12,12 @@ if TYPE_CHECKING:
 
 __all__ = [  # noqa: F405
     "Assignment", "Comparison", "Cordon", "Demand", "EntryLink", "Evaluation", "Evaluator",
-    "Frontier", "GaSettings", "InputError", "InputWarning", "MsaSettings", "Network", "Problem",
-    "Reproduction", "Result", "Separator", "SideConstraint", "Standard", "Study", "Sweep",
-    "Verdict", "Verification", "Workers", "assign", "audit", "check", "compare",
+    "Frontier", "GaSettings", "InputError", "InputWarning", "Metering", "MsaSettings", "Network",
+    "Problem", "Reproduction", "Result", "Separator", "SideConstraint", "Standard", "Study",
+    "Sweep", "Verdict", "Verification", "Workers", "assign", "audit", "check", "compare",
     "compare_formulations", "curves_of", "design_of", "evaluate", "exclude", "export",
     "first_design", "formulate", "frontier", "grid_city", "library", "load", "locate", "lp_bound",
+    "meter",
     "nearest_allowed", "observed_choice", "read_result", "reproduce", "ring_city", "save",
     "save_scenario", "solve", "solve_milp", "sweep", "verify", "verify_designs",
 ]  # fmt: skip

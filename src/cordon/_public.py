@@ -3,7 +3,7 @@
 # mypy: implicit-reexport
 
 from cordon.api.certificates import audit
-from cordon.api.design import assign, check, evaluate, export, locate, solve
+from cordon.api.design import assign, check, evaluate, export, locate, meter, solve
 from cordon.api.modelling import compare_formulations, curves_of, formulate
 from cordon.api.studies import compare, frontier, library, reproduce, sweep, verify, verify_designs
 from cordon.experiments.comparison.compare import Comparison
@@ -24,6 +24,7 @@ from cordon.models.data.problem import Problem
 from cordon.models.queues.standards import Standard
 from cordon.questions.assign import Assignment
 from cordon.questions.evaluate import Evaluation
+from cordon.questions.meter import Metering
 from cordon.questions.verifying.verify import Verification
 from cordon.readers.scenario import load
 from cordon.results.result import Result

@@ -1,6 +1,6 @@
 """The functions that ask one question of one problem."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from cordon.api.arguments import (
     MethodLike,
@@ -16,6 +16,7 @@ from cordon.methods.unused import warn_of_unused_options
 from cordon.models.staffing import Formulation
 from cordon.questions import assign as assignment
 from cordon.questions import locate as locating
+from cordon.questions import meter as metering
 from cordon.questions import solve as solving
 from cordon.questions.check import Inspection, inspect, warn_of_units
 from cordon.questions.evaluate import Evaluation, evaluate_design
@@ -29,6 +30,7 @@ from cordon.solvers.equilibrium.base import DEFAULT_GAP
 from cordon.solvers.equilibrium.msa import MsaSettings
 from cordon.solvers.judging.record import Record
 from cordon.support.errors import InputError
+from cordon.support.values import Id
 from cordon.support.workers import Workers
 from cordon.writers.model_files import program_path, write_program
 
@@ -101,6 +103,26 @@ def evaluate(
     """The inflows and true waits of one design, as a list in link order or a dict by link."""
     evaluator = as_options("exact", equilibrium).evaluator(as_problem(scenario), Record())
     return evaluate_design(evaluator, design)
+
+
+def meter(
+    scenario: Scenario,
+    design: Iterable[float],
+    *,
+    origins: Iterable[Id] | None = None,
+    period: str | None = None,
+    gap: float = 0.005,
+    time_limit: float | None = None,
+    on_progress: Callable[[metering.MeterProgress], None] | None = None,
+) -> metering.Metering:
+    """Admit the most trips for which the design meets its standards, with an upper bound.
+
+    Only the `origins` hold trips back; by default all may. With periods, name one `period`.
+    The search ends at the relative `gap`, at the `time_limit` in seconds or on Ctrl-C. Without a
+    time limit, it ends after a set amount of work.
+    """
+    problem = as_problem(scenario)
+    return metering.meter(problem, design, origins, period, gap, time_limit, on_progress)
 
 
 def assign(

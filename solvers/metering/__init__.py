@@ -1,0 +1,1 @@
+"""How much traffic to admit, for a design that is given."""
