@@ -89,6 +89,32 @@ def evaluate(
     present(api.evaluate(problem, counts, equilibrium=equilibrium), as_json, out)
 
 
+def meter(
+    scenario: o.Scenario,
+    design: Annotated[str, o.DESIGN],
+    origins: Annotated[
+        str | None, typer.Option(metavar="1,4", help="Those that may be metered; by default, all.")
+    ] = None,
+    period: Annotated[str | None, typer.Option(help="Which, if the scenario has several.")] = None,
+    gap: Annotated[float, typer.Option(help="Stop at this relative gap.")] = 0.005,
+    time_limit: o.TimeLimit = None,
+    settings: o.Set = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Admit the most trips for which one design meets every standard."""
+    from cordon.questions import meter as metering
+
+    counts, problem = o.counts(design), prepare(scenario, settings, out)
+    named = None if origins is None else [*filter(None, map(str.strip, origins.split(",")))]
+    with progress_line() as show:
+        result = metering.meter(
+            problem, counts, named, period, gap, time_limit, lambda now: show(now.in_words())
+        )
+    present(result, as_json, out, result.stopped)
+    raise typer.Exit(1 if result.admitted is None else 0)
+
+
 def assign(
     scenario: o.Scenario,
     gap: Annotated[float, typer.Option(help="The relative gap to reach.")] = 1e-10,
@@ -110,3 +136,4 @@ def assign(
 
 
 COMMANDS = (solve, locate, evaluate, assign)
+COMMANDS = (solve, evaluate, meter, assign)

@@ -9,6 +9,7 @@ from cordon import report
 from cordon.display.summary import Summary
 from cordon.display.tables import Table, html_table
 from cordon.questions.assign import Assignment
+from cordon.questions.meter import Metering
 from cordon.report import briefing, cordons
 from cordon.report.pictures import NARROW, Picture, picture, study_pictures
 from cordon.report.road_map import road_map
@@ -69,7 +70,7 @@ def _other_parts(result: Summary) -> dict[str, Any]:
 
 
 def _design_parts(result: Summary, traffic: ExplainedTraffic) -> dict[str, Any]:
-    """`traffic` is the result itself, or the design that it verifies."""
+    """`traffic` is the result itself, or the design that it verifies or meters."""
     opening = [*getattr(traffic, "notes", ()), *traffic.findings()]
     if traffic.design:
         opened = sum(map(bool, traffic.design))
@@ -80,11 +81,16 @@ def _design_parts(result: Summary, traffic: ExplainedTraffic) -> dict[str, Any]:
             f"on {opened} entry link{'s' * (opened != 1)}{f', and closes {closed}' * bool(closed)}."
             + (f" The longest mean wait is {traffic.max_wait:,.1f} min." if traffic.queues else ""),
         )
+    first = []
+    if isinstance(result, Metering):
+        opening[:0] = result.findings()
+        first = [Section("What each origin admits", tables=_html([result.origin_table()]))]
     said = [*opening, *approximations(traffic.problem)]
     # The report has fuller forms of the tables of the entry links.
     given = [table.rows for table in (traffic.entry_table(), traffic.need_table())]
     given += [table.rows for table in traffic.period_tables()]
     given += [result.candidate_table().rows] if isinstance(result, Located) else []
+    given += [result.origin_table().rows] if isinstance(result, Metering) else []
     others = [table for table in result.tables() if table.rows not in given]
     searched = []
     if isinstance(result, Result) and result.cost is not None:
@@ -99,7 +105,7 @@ def _design_parts(result: Summary, traffic: ExplainedTraffic) -> dict[str, Any]:
         "alerts": traffic.alerts(),
         "assumptions": list(briefing.assumptions(traffic.problem)),
         "design": traffic.design,
-        "sections": [*_design_sections(traffic), *([last] if any(last[1:]) else [])],
+        "sections": [*first, *_design_sections(traffic), *([last] if any(last[1:]) else [])],
     }
 
 
