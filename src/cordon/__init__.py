@@ -17,8 +17,7 @@ __all__ = [  # noqa: F405
     "Sweep", "Verdict", "Verification", "Workers", "assign", "audit", "check", "compare",
     "compare_formulations", "curves_of", "design_of", "evaluate", "exclude", "export",
     "first_design", "formulate", "frontier", "grid_city", "library", "load", "locate", "lp_bound",
-    "meter",
-    "nearest_allowed", "observed_choice", "read_result", "reproduce", "ring_city", "save",
+    "meter", "nearest_allowed", "observed_choice", "read_result", "reproduce", "ring_city", "save",
     "save_scenario", "solve", "solve_milp", "sweep", "verify", "verify_designs",
 ]  # fmt: skip
 

@@ -135,5 +135,4 @@ def assign(
     present(result, as_json, out)
 
 
-COMMANDS = (solve, locate, evaluate, assign)
-COMMANDS = (solve, evaluate, meter, assign)
+COMMANDS = (solve, evaluate, locate, meter, assign)

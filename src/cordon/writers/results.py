@@ -22,18 +22,7 @@ from cordon.writers.scenarios import winner_files
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 RESULT_NAMES = {"entries", "links", "points", "runs", "methods", "table2", "table3", "history"}
-RESULT_NAMES |= {"candidates", "winner-links"}
-RESULT_NAMES = {
-    "entries",
-    "links",
-    "points",
-    "runs",
-    "methods",
-    "table2",
-    "table3",
-    "history",
-    "origins",
-}
+RESULT_NAMES |= {"candidates", "winner-links", "origins"}
 ALWAYS_WRITTEN = {
     "entries": ("link", "from", "to", "checkpoints", "inflow", "wait"),
     "links": ("link", "from", "to", "flow", "time"),
