@@ -18,7 +18,7 @@ from cordon.solvers.equilibrium.base import (
 )
 from cordon.solvers.equilibrium.msa import MsaSettings, MsaSolver
 from cordon.solvers.equilibrium.precise import PreciseSolver
-from cordon.solvers.judging.certainty import Certainty, certainty, why_unproved
+from cordon.solvers.judging.certainty import Certainty, Solve, certainty, why_unproved
 from cordon.solvers.judging.crossing import least_crossings
 from cordon.solvers.judging.objectives import objective_range
 from cordon.solvers.judging.penalties import cut_off_penalty, rule_penalty
@@ -224,7 +224,11 @@ class Evaluator:
         """The design's equilibrium, solved as far as its verdict needs or, if `tight`, can be."""
         precise, solver = self.periods[period]
         costs = with_queues(precise.roads, own := self.problem.at(period), design)
-        judge = partial(certainty, own.required_cordon, design, costs)
+        cordon, least_times = own.required_cordon, precise.least_times
+
+        def judge(state: Equilibrium, solve: Solve | None = None) -> Certainty:
+            return certainty(cordon, design, costs, state, solve, least_times)
+
         first = state = self.equilibrium(costs, solver=solver, enough=self.rough_excess)
         sure = judge(state)
         if not self.strict:

@@ -7,13 +7,12 @@ from statistics import fmean
 
 import numpy as np
 
-from cordon.models.costs import LinkCosts, delays, queue_waits, road_costs, with_queues
+from cordon.models.costs import LinkCosts, queue_waits, road_costs, with_queues
 from cordon.models.data.problem import Problem
 from cordon.models.queues.erlang import MINUTES_PER_HOUR
 from cordon.solvers.equilibrium.base import Equilibrium
-from cordon.solvers.judging.certainty import out_of_reach
+from cordon.solvers.judging.certainty import congestion, out_of_reach
 from cordon.solvers.judging.verdict import Verdict
-from cordon.support.values import Floats
 
 
 def objective_range(
@@ -60,17 +59,12 @@ def _with_less_table_error(costs: LinkCosts, state: Equilibrium) -> Equilibrium:
     if not state.table_error:
         return state
 
-    def congestion(flow: Floats) -> Floats:
-        time = delays(costs, flow).value
-        time[costs.queue_link] += queue_waits(costs, flow[costs.queue_link], costs.knee)[0]
-        return time
-
     flow, most = state.flow, float(state.trips.sum())
-    now, distance = congestion(flow), np.full(len(flow), most)
+    now, distance = congestion(costs, flow), np.full(len(flow), most)
     error = costs.delay_tables.error * (costs.growth + now)
     error[costs.queue_link] += costs.wait_tables.error * (1 + now[costs.queue_link])
     for step in (most * 0.1 ** np.arange(1, 9)).tolist():
-        fall = np.where(flow > step, now - congestion(np.maximum(flow - step, 0.0)), np.inf)
-        distance[np.minimum(congestion(flow + step) - now, fall) >= 1000 * error] = step
+        fall = np.where(flow > step, now - congestion(costs, np.maximum(flow - step, 0.0)), np.inf)
+        distance[np.minimum(congestion(costs, flow + step) - now, fall) >= 1000 * error] = step
     less = 4 * float(error @ distance) + 0.01 * replace(state, table_error=0.0).safe_excess
     return replace(state, table_error=min(1.01 * less, state.table_error))

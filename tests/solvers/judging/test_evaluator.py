@@ -7,8 +7,10 @@ from cases import fault, paper
 
 import cordon
 from cordon import Cordon, Demand, Evaluator, Network, Problem
+from cordon.models.costs import with_queues
 from cordon.solvers.equilibrium import precise
 from cordon.solvers.equilibrium.shared import indexed
+from cordon.solvers.judging.certainty import certainty
 
 BYPASS = Problem(
     Network("aa", "bb", [10, 5], [1000, 300]),
@@ -173,3 +175,33 @@ def test_equal_flat_roads_leave_the_verdict_open_for_the_true_reason():
     assert (judged.proved, judged.converged) == (False, True)
     assert "changes too little with the inflow" in judged.headline()
     assert "converge" not in str(judged)
+
+
+def beside_a_slow_check(detour):
+    """Link 2 waits 6 min even when empty, so it must stay empty. Link 1 alone takes 11.5 + 1."""
+    roads = Network("aa", "bb", [10, 6.5 + detour], 100)
+    gates = Cordon([cordon.EntryLink(1, 2.0, 5, 1, 3), cordon.EntryLink(2, 0.25, 5, 1, 1)])
+    problem = Problem(roads, Demand.fixed({("a", "b"): 100}), gates)
+    return problem.with_wait(lambda inflow, count, rate: (1 + inflow / 300) * 1.5 / rate / count)
+
+
+def test_an_open_link_that_must_stay_empty_is_accepted_if_nobody_takes_it():
+    problem = beside_a_slow_check(0.01)
+    judged = cordon.evaluate(problem, (1, 1))
+    assert (judged.feasible, judged.proved) == (True, True)
+    result = cordon.solve(problem)
+    assert (result.status, result.design) == ("optimal", (1, 1))
+
+
+@pytest.mark.parametrize("detour", [-0.01, -1e-9, 0.0, 1e-9])
+def test_a_link_that_must_stay_empty_is_not_accepted_if_it_may_be_as_quick(detour):
+    assert not Evaluator(beside_a_slow_check(detour))((1, 1)).feasible
+
+
+def test_a_rough_equilibrium_that_leaves_a_link_empty_proves_nothing():
+    problem = beside_a_slow_check(0.01)
+    solver = Evaluator(problem).precise
+    state = solver.solve(costs := with_queues(solver.roads, problem, (1, 1)))
+    for excess, sure in (0.0, "proved"), (0.1, "open"):
+        rough = replace(state, excess=excess)
+        assert certainty(problem.cordon, (1, 1), costs, rough, None, solver.least_times) == sure
