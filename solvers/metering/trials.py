@@ -9,11 +9,12 @@ import numpy as np
 from cordon.models.costs import LinkCosts, delays, queue_waits, road_costs, with_delays, with_queues
 from cordon.models.data.demand import Demand
 from cordon.models.data.problem import Problem
+from cordon.models.queues.base import Queue
 from cordon.solvers.equilibrium.base import Equilibrium
 from cordon.solvers.equilibrium.precise import PreciseSolver
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.record import Record
-from cordon.support.tabulation import NO_TABLE, continued, joined
+from cordon.support.tabulation import NO_TABLE, Tables, continued, joined, tabulate
 from cordon.support.values import Bools, Design, Floats
 
 SET_UP_WORK = 2000  # of a new demand's solver, besides one unit for each pair
@@ -49,7 +50,10 @@ class Trials:
         self.closed = np.isinf(self.costs.constant)
         self.queues, self.limit = self.costs.queue_link, self.costs.knee
         self.limit_time = self.times(self.costs, self.on_queues(self.limit)[None])[0, self.queues]
-        self.slope = GENTLE * np.maximum(self.limit_time, LEAST) / np.maximum(self.limit, LEAST)
+        links = zip(problem.required_cordon, design, strict=True)
+        self._staffed = [(entry, count) for entry, count in links if count]
+        usual = [entry.greatest_inflow(n) or entry.service(n) for entry, n in self._staffed]
+        self.slope = GENTLE * np.maximum(self.limit_time, LEAST) / np.maximum(usual, LEAST)
         self._uncongested = with_delays(roads, np.arange(len(self.closed)), growth=0.0)
         every_pair = Demand(demand.origins, demand.destinations, self.used)
         self._router = PreciseSolver(Problem(problem.network, every_pair))
@@ -59,9 +63,8 @@ class Trials:
     @cached_property
     def gentle(self) -> LinkCosts:
         """Costs that rise at `slope` past each limit, where a tangent would hide an overload."""
-        links = zip(self.problem.required_cordon, self.design, strict=True)
-        full = [entry.queue(entry.greatest_inflow(n) or LEAST, n) for entry, n in links if n]
-        tables = [continued(q.table, slope) for q, slope in zip(full, self.slope, strict=True)]
+        full = [entry.queue(entry.greatest_inflow(n), n) for entry, n in self._staffed]
+        tables = list(map(_gentle_wait, full, self.slope.tolist()))
         return self.costs._replace(wait_tables=joined(tables) if tables else NO_TABLE)
 
     @property
@@ -122,6 +125,14 @@ class Trials:
 
     def _holds(self, state: Equilibrium) -> bool:
         return state.converged and bool((state.flow[self.queues] <= self.limit).all())
+
+
+def _gentle_wait(full: Queue, slope: float) -> Tables:
+    if full.inflow:
+        return continued(full.table, slope)
+    # A link that must stay empty is past its limit from the start.
+    ends, empty = np.array([0, full.service]), full.wait
+    return tabulate(lambda inflow: empty + slope * inflow, ends, full.model.tolerance, str)
 
 
 def rounded(trips: Floats, digits: int = 6) -> Floats:

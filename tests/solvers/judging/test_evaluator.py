@@ -205,3 +205,10 @@ def test_a_rough_equilibrium_that_leaves_a_link_empty_proves_nothing():
     for excess, sure in (0.0, "proved"), (0.1, "open"):
         rough = replace(state, excess=excess)
         assert certainty(problem.cordon, (1, 1), costs, rough, None, solver.least_times) == sure
+
+
+def test_metering_keeps_such_a_link_empty():
+    result = cordon.meter(beside_a_slow_check(-0.5), (1, 1))
+    # Link 1 takes 12 min where 1.5 x⁴ + 0.25 x = 1.25, for x hundred veh/h.
+    assert result.status == "optimal"
+    assert 90.8 < result.admitted <= 90.8714 <= result.upper_bound
