@@ -251,3 +251,12 @@ def test_a_zone_of_several_nodes_is_taken_in_whole_or_not_at_all(tmp_path):
         assert (result.cost, result.candidates[1].checked_trips) == (3, 300)
         with pytest.raises(cordon.InputError, match="would cut the zone of the nodes 2, 3"):
             cordon.locate(cordon.load(tmp_path, {"location.optional": [3]}))
+
+
+def test_a_side_constraint_that_was_loosened_after_loading_is_refused(tmp_path):
+    """The other candidates would still be held to the old one, and 4 be called optimal for 3."""
+    rule = {"constraint": [{"coefficients": {"1": 1, "3": 1}, "at_least": 8}]}
+    problem = line([2, 3], **rule, **{"cordon.link.1.cost": 0.5})(tmp_path)
+    assert cordon.locate(problem).cost == 4
+    with pytest.raises(cordon.InputError, match="side constraint was changed after it was loaded"):
+        cordon.locate(replace(problem, constraints=()))

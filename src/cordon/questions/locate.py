@@ -70,6 +70,12 @@ def _checked_location(problem: Problem) -> Location:
             "The cordon was changed after it was loaded, so the values of the other candidates' "
             "entry links are not known. Give the change to load, as an override."
         )
+    stated = restricted(location.constraints, problem.required_cordon)
+    if any(rule not in problem.constraints for rule in stated):
+        raise InputError(
+            "A side constraint was changed after it was loaded, so what it asks of the other "
+            "candidates is not known. Give the change to load, as an override."
+        )
     return location
 
 
