@@ -16,6 +16,8 @@ def maximise(
 
     If there is no such z, the one returned breaks the rows least, and the bound is far down.
     """
+    known = np.isfinite(rows).all(axis=1) & np.isfinite(limits)  # an equilibrium may break down
+    rows, limits = rows[known], limits[known]
     scale = np.maximum(np.abs(rows).max(axis=1, initial=0.0), np.abs(limits))
     rows, limits = (rows.T / (scale + (scale == 0))).T, limits / (scale + (scale == 0))
     (count, size), unit = rows.shape, float(np.abs(gain).max()) or 1.0

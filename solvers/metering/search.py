@@ -56,7 +56,8 @@ class Search:
         if trials.record.time_limit == math.inf:
             trials.record.on_check = self._limit_work
         for _ in range(CUT_ROUNDS):
-            dearer = np.maximum(trials(hopeful).time[trials.queues] - trials.limit_time, 0.0)
+            dearer = trials(hopeful).time[trials.queues] - trials.limit_time
+            dearer = np.where(np.isfinite(dearer), np.maximum(dearer, 0.0), 0.0)
             before = hopeful
             for weights in (dearer, dearer > 0, dearer > dearer.max(initial=0.0) / 2):
                 hopeful = self._cut(weights)

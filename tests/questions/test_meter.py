@@ -1,6 +1,7 @@
 """`meter` as a user meets it. tests/solvers/metering tries its bound on random problems."""
 
 import csv
+import math
 import re
 from dataclasses import replace
 
@@ -173,3 +174,16 @@ def test_three_origins_close_the_gap(design):
     assert result.status == "optimal"
     assert result.evaluations < 2000
     assert result.admitted >= cordon.meter(paper_with({1: 800, 4: 800}), design).admitted
+
+
+def test_an_equilibrium_that_breaks_down_rules_nothing_out(monkeypatch):
+    solve = search.Trials._solve
+
+    def broken(self, admitted, costs):
+        trial = solve(self, admitted, costs)
+        lost = trial._replace(time=trial.time * math.nan, safe_excess=math.nan, holds=False)
+        return trial if admitted.sum() < 1200 else lost
+
+    monkeypatch.setattr(search.Trials, "_solve", broken)
+    monkeypatch.setattr(search, "MOST_WORK", 3e5)
+    assert cordon.meter(paper(), [6, 2, 3, 3]).upper_bound >= 1596.6
