@@ -1,6 +1,7 @@
 """The four extensions of docs/architecture.md, exactly as that page gives them."""
 
 import importlib
+import json
 import re
 
 import pytest
@@ -33,9 +34,17 @@ def add(tmp_path, monkeypatch):
 
 def test_a_new_method_gets_a_run_for_each_seed(add):
     add("A method", METHODS)
-    study = cordon.compare(cordon.load("nguyen-dupuis", SMALL), ["sampling"], seeds=10, workers=1)
+    study = cordon.compare(cordon.load("nguyen-dupuis", SMALL), ["draw"], seeds=10, workers=1)
     assert [run["seed"] for run in study.runs] == list(range(10))
     assert all(run["cost"] >= study.optimum for run in study.runs)
+
+
+def test_a_new_method_is_given_its_settings(add, run):
+    add("A method", METHODS)
+    few = ("--methods", "draw(designs=3)", "--seeds", "1", "--workers", "1", "--json")
+    ran = run("compare", "nguyen-dupuis", *few)
+    assert ran.status == 0, ran.err
+    assert [each["evaluations"] for each in json.loads(ran.out)["runs"]] == [3]
 
 
 def test_a_new_objective_is_proved_by_enumeration(add, tmp_path):

@@ -16,11 +16,18 @@ class Method(NamedTuple):
     name: str
     function: Code | Callable[..., Any]
     takes: tuple[str, ...] = ("rng",)
-    settings: Code | None = None  # a frozen dataclass, which the function takes as `settings`
+    settings: Code | None = None  # a frozen dataclass, which the function is given too
     proves: bool = False  # its calls of `record.raise_bound` are believed, and it lists ties
     check: Code | None = None  # a function that refuses a problem before any work
     is_linear: bool = False  # it needs an objective that a linear model can state
     stand_in: Code | None = None  # its model for `customise`; see `cordon.solvers.additions`
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """What it `takes`. Any settings come last, unless that gives them another place."""
+        if self.settings is None or "settings" in self.takes:
+            return self.takes
+        return (*self.takes, "settings")
 
     @property
     def is_random(self) -> bool:

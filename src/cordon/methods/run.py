@@ -29,7 +29,7 @@ class Run:
         self.stopped: str | None = None
 
     def call_method(self) -> None:
-        code, takes = self.options.chosen.function, self.options.chosen.takes
+        code, takes = self.options.chosen.function, self.options.chosen.arguments
         function = resolve_name(code) if isinstance(code, str) else code
         design = function(self.evaluator, *(getattr(self, name) for name in takes))
         if design is not None:
