@@ -176,6 +176,13 @@ def test_the_benchmark_records_nodes_equilibria_and_time(run):
     assert all(row["checked_gap"] is None or row["checked_gap"] < 1e-9 for row in rows)
 
 
+def test_the_help_of_compare_is_not_cut_short_at_80_columns():
+    command = [sys.executable, "-m", "cordon", "compare", "--help"]
+    narrow = os.environ | {"COLUMNS": "80"}
+    ran = subprocess.run(command, capture_output=True, text=True, check=True, env=narrow)
+    assert "mine.py:search" in ran.stdout
+
+
 def test_help_loads_neither_pyomo_nor_numba():
     command = [sys.executable, "-X", "importtime", "-m", "cordon", "solve", "--help"]
     ran = subprocess.run(command, capture_output=True, text=True, check=True)

@@ -81,7 +81,7 @@ def compare(
     seeds: Annotated[int, typer.Option(help="How many runs a random method gets.")] = 10,
     first_seed: Annotated[int, typer.Option(help="The seed of the first of those runs.")] = 0,
     methods: Annotated[
-        str, typer.Option(help="With commas between: ga,small=ga(population=20),mine.py:search")
+        str, typer.Option(help="Such as ga, small=ga(population=20), mine.py:search.")
     ] = "exact,local-search,fixed-point,ga",
     equilibrium: o.Equilibrium = "precise",
     time_limit: o.TimeLimit = 300.0,
