@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import sys
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from cordon.cli import main
 
 matplotlib.use("agg")
 os.environ["CORDON_INTERPRET_SECONDS"] = "0"  # what is tested is the machine code
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job would ignore Ctrl-C
 
 
 class Ran(NamedTuple):

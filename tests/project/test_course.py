@@ -32,6 +32,7 @@ def lesson(number):
 
     The same run checks their pages, which hold every line of the scripts and all that they print.
     """
+    plt.close("all")  # a figure that another test left open would come into the page
     pages, names = render.run_lesson(LESSONS[number - 1])
     for page in pages:
         stale = f"{page.path.name} is stale. Run: python lessons/render.py {number}"
