@@ -89,7 +89,7 @@ class EquilibriumSolver(ABC):
         return float(integrals.sum()) + choice_objective(self.pairs, state.trips)
 
     def least_times(self, time: Floats) -> Floats:
-        """Each pair's shortest time, by Dijkstra's algorithm."""
+        """Each pair's shortest time."""
         return self._routed(all_or_nothing(self.graph, self.pairs, time, self.pairs.given_trips)[0])
 
     def free_flow_times(self) -> Floats:

@@ -10,28 +10,19 @@ from cordon.support.compiled import compiled
 from cordon.support.values import Floats, Ints
 
 NO_LINK = np.iinfo(INDEX).max
-UNTOUCHED, SETTLED, WAITING = 0, 1, 2
-
-
-class Heap(NamedTuple):
-    """A binary heap of nodes by distance. A node may be in it twice; the later one is stale."""
-
-    key: Floats
-    node: Ints
+UNTOUCHED, SCANNED, WAITING = 0, 1, 2
 
 
 class Workspace(NamedTuple):
     distance: Floats
-    heap: Heap
-    settled: Ints
     status: Ints
+    queues: Ints  # the nodes that wait for the first time, and a ring of those that wait again
 
 
 @compiled
 def new_workspace(graph: Graph) -> Workspace:
-    nodes, room = len(graph.first_out) - 1, 2 * len(graph.tail) + 2
-    heap = Heap(np.empty(room), np.empty(room, INDEX))
-    return Workspace(np.empty(nodes), heap, np.empty(nodes, INDEX), np.zeros(nodes, np.uint8))
+    nodes = len(graph.first_out) - 1
+    return Workspace(np.empty(nodes), np.zeros(nodes, np.uint8), np.empty((2, nodes + 1), INDEX))
 
 
 @compiled
@@ -47,11 +38,11 @@ def repair_tree(
     """Make `into`, the link by which each node is reached, a shortest-path tree for `time`.
 
     `order` lists parents before children. Between rounds few branches change, so the old tree is
-    priced in one pass, and Dijkstra's algorithm runs only from the links that beat it.
+    priced in one pass, and labels are corrected only from the links that beat it. That is done by
+    Pallottino's two queues, which on road networks are quicker than Dijkstra's heap.
     """
     tail, head, first_out, out_link = graph.tail, graph.head, graph.first_out, graph.out_link
-    distance, settled, status = work.distance, work.settled, work.status
-    key, queued = work.heap
+    distance, status, (new, again) = work.distance, work.status, (work.queues[0], work.queues[1])
     for node in order:
         link = into[node]
         if link == NO_LINK:
@@ -59,68 +50,55 @@ def repair_tree(
         else:
             distance[node] = distance[tail[link]] + time[link]
 
-    size = 0
+    new_front, new_back, again_front, again_back = 0, 0, 0, 0
     for link in range(len(tail)):
-        reach = distance[tail[link]] + time[link]
-        if reach < distance[head[link]]:
-            distance[head[link]], into[head[link]], status[head[link]] = reach, link, WAITING
-            size = _push(key, queued, size, reach, head[link])
+        onward, reach = head[link], distance[tail[link]] + time[link]
+        if reach < distance[onward]:
+            distance[onward], into[onward], new[new_back] = reach, link, onward
+            new_back += status[onward] == UNTOUCHED
+            status[onward] = WAITING
 
-    count = 0
-    while size:
-        node = queued[0]
-        size = _pop(key, queued, size)
-        # Over a link of no time a child ties with its parent, which will queue it again.
-        if status[node] == SETTLED or status[tail[into[node]]] == WAITING:
-            continue
-        status[node], settled[count] = SETTLED, node
-        count += 1
+    while new_front < new_back or again_front != again_back:
+        if again_front != again_back:
+            node, again_front = again[again_front], _following(again_front, len(again))
+        else:
+            node, new_front = new[new_front], new_front + 1
+        status[node] = SCANNED
         for index in range(first_out[node], first_out[node + 1]):
             link = out_link[index]
             onward, reach = head[link], distance[node] + time[link]
-            # A child follows its parent to the end of `order`, even if rounding hides its gain.
-            if reach < distance[onward] or into[onward] == link:
+            if reach < distance[onward]:
+                if status[onward] == UNTOUCHED:
+                    new[new_back], new_back = onward, new_back + 1
+                elif status[onward] == SCANNED:
+                    again[again_back], again_back = onward, _following(again_back, len(again))
                 distance[onward], into[onward], status[onward] = reach, link, WAITING
-                size = _push(key, queued, size, reach, onward)
-    if count:
-        _move_to_end(order, settled[:count], status)
+    if new_back:
+        _put_parents_first(tail, into, order, status, new, again)
 
 
 @compiled
-def _move_to_end(order: Ints, moved: Ints, status: Ints) -> None:
-    kept = 0
-    for node in order:
-        order[kept] = node
-        kept += status[node] == UNTOUCHED
-    for node in moved:
-        order[kept], status[node] = node, UNTOUCHED
-        kept += 1
+def _following(place: int, room: int) -> int:
+    return place + 1 if place + 1 < room else 0
 
 
 @compiled
-def _push(key: Floats, queued: Ints, size: int, distance: float, node: int) -> int:
-    hole = size
-    while hole > 0 and key[(hole - 1) >> 1] > distance:
-        parent = (hole - 1) >> 1
-        key[hole], queued[hole] = key[parent], queued[parent]
-        hole = parent
-    key[hole], queued[hole] = distance, node
-    return size + 1
-
-
-@compiled
-def _pop(key: Floats, queued: Ints, size: int) -> int:
-    size -= 1
-    distance, node = key[size], queued[size]
-    hole, child = 0, 1
-    while child < size:
-        child += key[child + 1] < key[child]
-        if key[child] >= distance:
-            break
-        key[hole], queued[hole] = key[child], queued[child]
-        hole, child = child, 2 * child + 1
-    key[hole], queued[hole] = distance, node
-    return size
+def _put_parents_first(
+    tail: Ints, into: Ints, order: Ints, status: Ints, old: Ints, unplaced: Ints
+) -> None:
+    """Mend `order`, and leave every node untouched. `old` and `unplaced` are scratch space."""
+    for place, node in enumerate(order):
+        old[place], status[node] = node, WAITING
+    placed = 0
+    for node in old[: len(order)]:
+        count = 0
+        while status[node] == WAITING:
+            unplaced[count], status[node] = node, UNTOUCHED
+            count += 1
+            node = node if into[node] == NO_LINK else tail[into[node]]
+        for index in range(count):
+            order[placed + index] = unplaced[count - 1 - index]
+        placed += count
 
 
 @compiled
@@ -129,7 +107,7 @@ def all_or_nothing(
 ) -> tuple[Floats, Floats]:
     """Each pair's least time, and the link flows when all its `trips` take that route."""
     work = new_workspace(graph)
-    into, order = np.empty_like(work.settled), np.empty_like(work.settled)
+    into, order = np.empty(len(work.status), INDEX), np.empty(len(work.status), INDEX)
     least, flow = np.empty(len(trips)), np.zeros(len(time))
     for origin, node in enumerate(pairs.origin_node):
         clear_tree(into, order)
