@@ -11,10 +11,10 @@ from fractions import Fraction
 from cordon.solvers.exact import ranges
 from cordon.solvers.judging.evaluator import Evaluator
 
-AIMED_GROWTH = 2.0  # of the work from one cutoff to the next
-OVERSHOOT = 8.0  # times the work of the last cutoff
+AIMED_GROWTH = 6.0  # of the work from one cutoff to the next
+OVERSHOOT = 16.0  # times the work of the last cutoff
 TRIFLE = 3000.0  # units of work; a cutoff that takes less says nothing about the next
-DEAR, DEAR_FACTOR = 1e6, 1.25  # after a cutoff of so much work, the stride grows by this at most
+DEAR, DEAR_FACTOR = 1e6, 1.5  # the stride may double, but after so much work only grow by this
 FIRST_STRIDE = 0.02  # of the total wait
 
 
@@ -52,15 +52,26 @@ class Cutoffs:
         return float(self.bound) if self._unit else -math.inf
 
     def next(self) -> Fraction | float:
-        ceiling = self.ceiling
+        """Whole strides short of the goal: a short last step would cost as much as a whole one."""
         if self._evaluator.best is None:  # all that matters is whether anything is feasible
-            return ceiling
-        self._stride = self._stride or FIRST_STRIDE * float(ceiling)
-        stride = Fraction(self._stride)
+            return self.ceiling
+        self._stride = self._stride or FIRST_STRIDE * float(self.ceiling)
+        stride, goal = Fraction(self._stride), self._goal()
         if self._unit:
-            stride = max(stride // self._least_stride, 1) * self._least_stride - self._unit
-        # A last step that is short would cost as much as a whole one.
-        return ceiling if self.bound + stride * Fraction(5, 4) >= ceiling else self.bound + stride
+            stride = max(round(stride / self._least_stride), 1) * self._least_stride
+        strides = math.ceil((goal + self._unit - self.bound) / stride - Fraction(1, 4))
+        return goal - max(strides - 1, 0) * stride
+
+    def _goal(self) -> Fraction | float:
+        """The ceiling, or the lower cutoff that would meet the gap target."""
+        record = self._evaluator.record
+        enough: Fraction | float = (record.cost or 0.0) * (1 - record.gap)
+        if self._unit:
+            enough = (math.ceil(enough / self._unit - 1e-9) - 1) * self._unit
+        else:
+            enough *= 1 + 1e-9
+        is_ahead = record.gap and not self.has_passed(enough)
+        return min(enough, self.ceiling) if is_ahead else self.ceiling
 
     def retreat(self, cutoff: Fraction | float, work: float, slice_work: float) -> bool:
         """Shorten the stride and say so, if `cutoff` has proved far harder than the last.
@@ -79,11 +90,12 @@ class Cutoffs:
     def passed(self, cutoff: Fraction | float, work: float) -> None:
         """Note that everything up to `cutoff` is searched, and the `work` that it took."""
         cutoff = min(cutoff, self.ceiling)
+        taken = float(cutoff + self._unit - self.bound)
         self.bound = (
             math.inf if cutoff == math.inf else max(self.bound, Fraction(cutoff) + self._unit)
         )
-        growth = work / max(self.last_work, TRIFLE)
-        factor = math.log(AIMED_GROWTH) / math.log(max(growth, math.sqrt(AIMED_GROWTH)))
-        factor = min(factor, DEAR_FACTOR) if work > DEAR else factor
-        self._stride = max(self._stride * max(factor, 0.25), float(self._least_stride))
+        growth = max(work / max(self.last_work, TRIFLE), 1.01)
+        aimed = taken * math.log(AIMED_GROWTH) / math.log(growth)
+        most = self._stride * (DEAR_FACTOR if work > DEAR else 2.0)
+        self._stride = max(min(aimed, most), self._stride / 4, float(self._least_stride))
         self.last_work, self._refused = work, math.inf
