@@ -22,6 +22,11 @@ ROUGHNESS = 0.3  # the excess allowed in a node's cuts, as a share of the slack 
 # Where a round of an equilibrium takes more work than this, the share would buy too few cuts. It
 # then grows with the root of that work, and so does their roughness, up to this factor.
 CHEAP_ROUND, MOST_DEARNESS = 1000.0, 5.0
+# A design's own equilibrium is dear, since queues are steep, and cuts refute most leaves for less.
+# A cut's depth is how far it cuts off the LP's solution.
+REACH = 2.0  # times the usual depth: the slack that a leaf's cuts may well remove
+FAR = 3.0  # times μT; at such depths, a design's high prices rule out far more than those cuts do
+DEPTH_ROUGHNESS = 0.1  # of the usual depth: an excess that cuts may have, however small the slack
 
 # In units of work, or in equilibria where that is more. A subtree starts with cold equilibria.
 SUBTREE_WORK, SUBTREE_EQUILIBRIA = 2e6, 60
@@ -36,8 +41,15 @@ class CutBudget:
     def __init__(self, separator: Separator) -> None:
         self._separator, self._round = separator, separator.solver.work_per_round
         dearness = min(max(math.sqrt(self._round / CHEAP_ROUND), 1.0), MOST_DEARNESS)
-        self._share, self.roughness = CUT_SHARE * dearness, ROUGHNESS * dearness
-        self._credit = 0.0
+        self._share, self._roughness = CUT_SHARE * dearness, ROUGHNESS * dearness
+        self._credit = self._depth = 0.0
+
+    def note_depth(self, depth: float) -> None:
+        self._depth += (depth - self._depth) / 4
+
+    def error(self, worth: float) -> float:
+        """The excess that a node's cuts may have."""
+        return max(self._roughness * worth, DEPTH_ROUGHNESS * self._depth)
 
     def earn(self, work: float) -> None:
         self._credit += self._share * work
@@ -49,7 +61,8 @@ class CutBudget:
         """It falls as credit builds up, so cuts keep to their share and go where they do most."""
         scale, usual = PRICE_ROUNDS * self._round, math.log(self._separator.deterrence)
         fall = self._share / EFFORT_PER_WORK / scale
-        return CutPrice(usual - self._credit / scale, fall, most=usual + MOST_DEBT)
+        leaf_slack = REACH * self._depth if self._depth < FAR * self._separator.deterrence else 0.0
+        return CutPrice(usual - self._credit / scale, fall, usual + MOST_DEBT, leaf_slack)
 
 
 class Effort:

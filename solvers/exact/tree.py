@@ -91,6 +91,9 @@ class Tree:
                 self._buy_cuts()
             elif event == nodes.FULL:
                 self.start(self.boxes())
+            if cuts := self.separator.cuts:
+                depth = max(self.pool.depth(cut, self._scratch.totals) for cut in cuts)
+                self._budget.note_depth(depth)
         self.stock()
         return True
 
@@ -120,7 +123,7 @@ class Tree:
     def _buy_cuts(self) -> None:
         record = self.evaluator.record
         before, worth = record.work, nodes.worth_of_cuts(self.program, self._scratch.totals)
-        self._separate(self._budget.roughness * worth)
+        self._separate(self._budget.error(worth))
         self._budget.spend(record.work - before)
 
     def _separate(self, error: float) -> None:

@@ -20,7 +20,7 @@ from cordon.support.values import Floats, Ints
 
 EMPTY, LEAF, WANTS_CUTS, PAUSED, FULL = range(5)  # why the loop returned
 DEPTH, NODES, VISITS = range(3)  # in `Stack.counters`; visits are of the node in hand
-MOST_VISITS = 2  # for cuts, after which a node is split
+MOST_VISITS, LEAF_VISITS = 2, 3  # for cuts, after which a node is split, or a leaf is judged
 LEAST_WORTH = 0.1  # of the slack
 OLDEST_INVERSE = 200  # pivots
 STACK_BYTES = 2**27
@@ -44,12 +44,14 @@ class Stack(NamedTuple):
 class CutPrice(NamedTuple):
     """The logarithm of the worth that a node needs to get cuts, and its fall for each effort.
 
-    No node can pay more than `most`, which bounds how far cuts may run ahead of their share.
+    No node can pay more than `most`, which bounds how far cuts may run ahead of their share. A
+    leaf with less slack than `leaf_slack` gets them at any price, before its design is judged.
     """
 
     log: float
     fall: float
     most: float
+    leaf_slack: float
 
 
 def new_stack(program: Program) -> Stack:
@@ -84,6 +86,8 @@ def explore(
         if (low == high).all():
             if size < before:  # another LP is far cheaper than an equilibrium
                 continue
+            if solved and counters[VISITS] <= LEAF_VISITS and -work.totals[-1] < price.leaf_slack:
+                return WANTS_CUTS
             counters[DEPTH], counters[VISITS] = top, 0
             return LEAF
         link, count = _branch(program, work.totals, low, high, solved)

@@ -33,6 +33,12 @@ class Pool(NamedTuple):
         )
         return bool(alike[: self.size[shelf]].any())
 
+    def depth(self, cut: Cut, totals: Floats) -> float:
+        """How far `totals` break a cut."""
+        shelf = _shelf_of(cut)
+        weighed = cut.weights @ totals[self.first[shelf] :][: len(cut.weights)]
+        return float(weighed + self.sign[shelf] * totals[self.free[shelf]] - cut.limit)
+
     def add(self, cuts: Iterable[Cut]) -> None:
         for cut in cuts:
             shelf = _shelf_of(cut)

@@ -31,12 +31,15 @@ KINDS = {"plain": lambda problem, seed: problem, "options": with_options, "model
 
 
 def force_every_shortcut(patch):
-    """Secants at once, far more cuts, and subtrees so short that most trees are shared out."""
+    """Secants at once, far more and rougher cuts, and subtrees so short that most are shared."""
     patch.setattr(effort, "SECANT_DELAY", 0.0)
     patch.setattr(effort, "SUBTREE_WORK", 1.0)
     patch.setattr(effort, "SUBTREE_EQUILIBRIA", 2)
     patch.setattr(effort, "SLICES", 1)
     patch.setattr(effort, "CUT_SHARE", 5.0)
+    patch.setattr(effort, "REACH", 1e9)
+    patch.setattr(effort, "FAR", math.inf)
+    patch.setattr(effort, "DEPTH_ROUGHNESS", 1.0)
 
 
 def assert_same(truth, evaluator, ties):

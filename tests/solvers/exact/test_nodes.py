@@ -13,7 +13,7 @@ import cordon
 from cordon.models.curves import COUNT
 from cordon.models.cuts import crossing_cut
 from cordon.models.single_level import relaxed_model, single_level_model
-from cordon.solvers.exact import branch_and_cut, tree
+from cordon.solvers.exact import branch_and_cut, effort, tree
 from cordon.solvers.exact.nodes import basis, lagrangian, simplex
 from cordon.solvers.exact.nodes.pool import ROOM, new_pool
 from cordon.solvers.exact.nodes.program import read_program
@@ -166,3 +166,17 @@ def test_three_links_take_fewer_equilibria_than_enumeration():
     exact, plain = (cordon.solve(fault("slow-three-links"), m) for m in ("exact", "enumerate"))
     assert (exact.status, exact.cost, plain.cost) == ("optimal", 31, 31)
     assert exact.evaluations < plain.evaluations
+
+
+def test_cuts_refute_most_leaves_without_their_own_equilibria(monkeypatch):
+    def judged():
+        evaluator = cordon.Evaluator(cordon.load("ring-6"))
+        evaluator(best.design)
+        branch_and_cut.branch_and_cut(evaluator)
+        assert evaluator.record.lower_bound == best.cost
+        return len(evaluator.verdicts)
+
+    best = cordon.solve("ring-6")
+    with_cuts = judged()
+    monkeypatch.setattr(effort, "REACH", 0.0)
+    assert with_cuts < judged() / 2
