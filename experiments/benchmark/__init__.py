@@ -54,6 +54,7 @@ def run_benchmark(
     """With no `names`, every part is run."""
     parts = {
         "assignment": ("Cold assignment, one thread", equilibria.assignment()),
+        "command": ("The command assign against pytraf", whole_runs.command_line()),
         "threads": ("Two threads against one", equilibria.threads()),
         "queues": ("Saturated queues, and a warm start", equilibria.queues()),
         "choice": ("Destination choice against fixed demand", equilibria.choice()),

@@ -5,7 +5,6 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
-from importlib.resources import files
 from typing import Any
 
 from cordon.display.tables import Row
@@ -26,11 +25,15 @@ SMALL = (
 )  # fmt: skip
 # Each runs to this gap, or for so many times the time limit.
 LARGE: tuple[tuple[str, Mapping[str, Any], float, int], ...] = (
+    ("ring-10-choice", {}, 0.0, 1),
+    ("ring-10-jam", {}, 0.0, 1),
+    ("ring-10", {"objective.minimise": "total_wait", "objective.budget": 39.6}, 0.0, 1),
     ("anaheim-11", {}, 0.0, 6),
-    ("anaheim-29", {}, 0.175, 1),
-    ("chicago-22", {}, 0.047, 1),
+    ("anaheim-29", {}, 0.0, 1),
+    ("chicago-22", {}, 0.0, 1),
     ("chicago-22", {"cordon.max_load": 0.9, "cordon.max_checkpoints": 40}, 0.05, 1),
 )
+RACES = (("ring-10-choice", 0.0), ("ring-10-jam", 0.0), ("anaheim-11", 0.07), ("anaheim-11", 0.0))
 PEAKS = [{"name": "usual"}, {"name": "reversed", "transpose": True, "scale": 0.105}]
 VARIANTS: tuple[Mapping[str, Any], ...] = (
     {"cordon.max_load": 0.9},
@@ -39,7 +42,6 @@ VARIANTS: tuple[Mapping[str, Any], ...] = (
     {"objective.minimise": "total_wait", "objective.budget": 90},
 )
 SHARED_GAP = 0.065  # two workers race one to this gap, which is a bound of 29
-BASELINE_SECONDS = 40.0
 # Cells of the paper's Table 3, as a demand scale and a service rate. The first is its main case.
 CELLS = ((1.0, 2), (0.6, 2), (0.8, 5), (1.4, 2))
 KKT_SECONDS = 180.0  # for one run
@@ -75,14 +77,13 @@ def workers() -> Iterator[Row]:
 def baseline(time_limit: float | None) -> Iterator[Row]:
     """Against another release, if CORDON_BASELINE names the Python in which that is installed.
 
-    This release proves the small cordons. On the large ones it stops at the other's final gap.
+    Both run to the same gap, for at most six times the time limit.
     """
-    large = [name for name, keys, *_ in LARGE if not keys]
-    for name in (*SMALL, *large) if (python := os.environ.get("CORDON_BASELINE")) else ():
-        limit = time_limit if name in large and time_limit else BASELINE_SECONDS
-        theirs = _by_other_release(str(python), name, limit)
-        gap = theirs["gap"] * (1 + 1e-9) if name in large else 0.0
-        ours = _solved(load(name), Options(gap=gap), 2 if name in large else 1)
+    races, limit = [*((name, 0.0) for name in SMALL), *RACES], time_limit and 6 * time_limit
+    for name, gap in races if (python := os.environ.get("CORDON_BASELINE")) else ():
+        options, count = Options(time_limit=limit, gap=gap), 1 if name in SMALL else 2
+        theirs = _by_other_release(str(python), name, options, count)
+        ours = _solved(load(name), options, count)
         yield {
             "scenario": name,
             "cost": ours.cost,
@@ -107,17 +108,15 @@ def textbook(time_limit: float | None) -> Iterator[Row]:
             yield {"case": case} | {key: getattr(result, key) for key in keys}
 
 
-def _by_other_release(python: str, name: str, time_limit: float) -> dict[str, Any]:
-    """If it does not know the scenario by name, it is given this release's file."""
+def _by_other_release(python: str, name: str, options: Options, workers: int) -> dict[str, Any]:
+    flags = [f"--gap={options.gap}", f"--workers={workers}", "--json"]
+    flags += [f"--time-limit={options.time_limit}"] if options.time_limit else []
     with tempfile.TemporaryDirectory() as elsewhere:
-        for scenario in (name, str(files("cordon.examples.public") / f"{name}.toml")):
-            command = [python, "-m", "cordon", "solve", scenario, f"--time-limit={time_limit}"]
-            ran = subprocess.run(
-                [*command, "--json"], capture_output=True, cwd=elsewhere, text=True
-            )
-            if ran.stdout:
-                return dict(json.loads(ran.stdout))
-    raise RunError(f"The baseline failed on {name}: {ran.stderr.strip()}")
+        command = [python, "-m", "cordon", "solve", name, *flags]
+        ran = subprocess.run(command, capture_output=True, cwd=elsewhere, text=True)
+    if not ran.stdout:
+        raise RunError(f"The baseline failed on {name}: {ran.stderr.strip()}")
+    return dict(json.loads(ran.stdout))
 
 
 def _solved(problem: Problem, options: Options, workers: int) -> Result:

@@ -9,8 +9,10 @@ from functools import partial
 from importlib.util import find_spec
 
 from cordon.display.tables import Row
-from cordon.experiments.benchmark.equilibria import CHOICE
+from cordon.experiments.benchmark import peers
+from cordon.experiments.benchmark.equilibria import CHOICE, PUBLISHED
 from cordon.experiments.benchmark.timing import best_time, rounded
+from cordon.readers.scenario import load
 
 # A child starts with its parent's peak, so a small process stands between this one and it.
 MEASURE_CHILD = (
@@ -32,9 +34,9 @@ def _python(*arguments: str, **settings: str) -> bytes:
     return subprocess.run(command, check=True, capture_output=True, env=environment).stdout
 
 
-def _first_run() -> None:
+def _first_run(interpreted_seconds: str) -> None:
     with tempfile.TemporaryDirectory() as empty:
-        _python(*SOLVE, NUMBA_CACHE_DIR=empty, CORDON_INTERPRET_SECONDS="")
+        _python(*SOLVE, NUMBA_CACHE_DIR=empty, CORDON_INTERPRET_SECONDS=interpreted_seconds)
 
 
 def start() -> Iterator[Row]:
@@ -42,14 +44,28 @@ def start() -> Iterator[Row]:
         "import pyomo.environ, numba": partial(_python, "-c", "import pyomo.environ, numba"),
         "cordon solve nguyen-dupuis": partial(_python, *SOLVE, CORDON_INTERPRET_SECONDS="0"),
         "cordon --help": partial(_python, "-m", "cordon", "--help"),
-        "the first cordon solve nguyen-dupuis": _first_run,
+        "the first cordon solve nguyen-dupuis": partial(_first_run, ""),
+        "the same, compiling every kernel": partial(_first_run, "0"),
     }
+    _python(*SOLVE, CORDON_INTERPRET_SECONDS="0")  # fills the cache
     baseline = 0.0
     for name, command in commands.items():
-        command()  # fills the caches
         seconds = best_time(partial(partial, command))[0]
         baseline = baseline or seconds
         yield {"command": name, "seconds": seconds, "ratio": rounded(seconds / baseline)}
+
+
+def command_line() -> Iterator[Row]:
+    """All of `cordon assign`, against pytraf's import and solve without any reading of files."""
+    if not find_spec("pytraf"):
+        return
+    imported = best_time(lambda: partial(_python, "-c", "import pytraf"))[0]
+    for name in PUBLISHED:
+        assign = partial(_python, "-m", "cordon", "assign", name, CORDON_INTERPRET_SECONDS="0")
+        ours = best_time(partial(partial, assign))[0]
+        theirs = imported + best_time(partial(peers.pytraf, load(name), 1e-10))[0]
+        times = {"seconds": ours, "pytraf_seconds": theirs, "times_faster": theirs / ours}
+        yield {"network": name} | {key: rounded(value) for key, value in times.items()}
 
 
 def memory() -> Iterator[Row]:

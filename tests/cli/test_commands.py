@@ -171,7 +171,7 @@ def test_a_result_from_a_later_release_is_refused(tmp_path):
 def test_the_benchmark_records_nodes_equilibria_and_time(run):
     collection()
     rows = run("benchmark", "designs", "--time-limit=0.2", "--json").json["designs"]
-    assert len(rows) == 12
+    assert len(rows) == 15
     assert all(row.keys() >= {"nodes", "evaluations", "seconds"} for row in rows)
     assert all(row["checked_gap"] is None or row["checked_gap"] < 1e-9 for row in rows)
 
