@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from numbers import Real
 from uuid import UUID, uuid4
 
 from cordon.support.errors import InputError
+from cordon.support.values import REAL
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +31,7 @@ class OwnFunction:
             return math.inf
         except ValueError as error:
             raise InputError(f"{self.where.format(*arguments)} fails: {error}.") from error
-        if not (isinstance(value, Real) and float(value) >= 0):
+        if not (isinstance(value, REAL) and float(value) >= 0):
             told = f"{self.where.format(*arguments)} is {value!r}"
             raise InputError(f"{told}. It must be a number from 0 up, or math.inf.")
         return float(value)

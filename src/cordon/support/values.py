@@ -15,11 +15,12 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 Id: TypeAlias = Hashable
 Design: TypeAlias = tuple[int, ...]
+REAL = (float, int, Real)  # the test for a Real alone is slow, and a table makes thousands
 
 
 def number(value: object, what: str, *, positive: bool = False, signed: bool = False) -> float:
     """`value` as a finite float: not negative unless `signed`, not zero if `positive`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, REAL) or not math.isfinite(value):
         raise InputError(f"{what} must be a finite number, not {value!r}.")
     result = float(value)
     if (result < 0 and not signed) or (positive and result == 0):
