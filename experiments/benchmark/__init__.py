@@ -17,7 +17,9 @@ from cordon.experiments.benchmark import (
     proofs,
     whole_runs,
 )
+from cordon.methods.options import Options
 from cordon.models.data.problem import Problem
+from cordon.questions.solve import solve
 from cordon.readers.scenario import load
 from cordon.support.errors import InputError, InputWarning, suggestion
 from cordon.support.interpreter import interpreter
@@ -75,6 +77,7 @@ def run_benchmark(
         raise InputError(f"The benchmark has no part {name!r}.{suggestion(name, parts)}")
     tables = {}
     interpreter.stop()  # what is timed is the machine code
+    solve(paper := load("nguyen-dupuis"), Options())  # compiles it, before any clock starts
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         for name in names or parts:
             title, measurements = parts[name]
@@ -83,4 +86,4 @@ def run_benchmark(
                 rows.append(row)
                 show(f"{name}: {next(iter(row.values()))}")
             tables[name] = Table(title, rows)
-    return Benchmark(load("nguyen-dupuis"), tables)
+    return Benchmark(paper, tables)

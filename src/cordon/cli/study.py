@@ -105,10 +105,7 @@ def reproduce(
 def benchmark(
     parts: Annotated[
         list[str] | None,
-        typer.Argument(
-            help="assignment, threads, queues, choice, start, memory, scaling, designs, variants, "
-            "workers, baseline, locate, kkt."
-        ),
+        typer.Argument(help="Such as assignment or designs; docs/benchmarks.md has all."),
     ] = None,
     time_limit: o.TimeLimit = 300.0,
     as_json: o.Json = False,
