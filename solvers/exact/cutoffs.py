@@ -1,8 +1,8 @@
 """The rising cutoffs of a proof: each tree shows that nothing is feasible up to one of them.
 
 A low cutoff prunes far more than the best design's objective does, so a search that is cut short
-has a good bound. Each cutoff is aimed to take a few times the work of the one before, which keeps
-all the earlier ones to a small part of the whole.
+has a good bound. So strides are short while the goal is far off. Near it they are long, which keeps
+all the earlier cutoffs to a small part of the whole.
 """
 
 import math
@@ -11,7 +11,7 @@ from fractions import Fraction
 from cordon.solvers.exact import ranges
 from cordon.solvers.judging.evaluator import Evaluator
 
-AIMED_GROWTH = 6.0  # of the work from one cutoff to the next
+SHORT, LONG = 2.0, 6.0  # the growth of the work from one cutoff to the next that a stride aims at
 OVERSHOOT = 16.0  # times the work of the last cutoff
 TRIFLE = 3000.0  # units of work; a cutoff that takes less says nothing about the next
 DEAR, DEAR_FACTOR = 1e6, 1.5  # the stride may double, but after so much work only grow by this
@@ -95,7 +95,8 @@ class Cutoffs:
             math.inf if cutoff == math.inf else max(self.bound, Fraction(cutoff) + self._unit)
         )
         growth = max(work / max(self.last_work, TRIFLE), 1.01)
-        aimed = taken * math.log(AIMED_GROWTH) / math.log(growth)
+        short, long = (taken * math.log(aim, growth) for aim in (SHORT, LONG))
+        aimed = long if self._goal() - self.bound < 2 * long else short
         most = self._stride * (DEAR_FACTOR if work > DEAR else 2.0)
         self._stride = max(min(aimed, most), self._stride / 4, float(self._least_stride))
         self.last_work, self._refused = work, math.inf

@@ -26,3 +26,8 @@ def test_the_earlier_cutoffs_take_less_than_half_the_work_of_the_last(growth):
 @pytest.mark.parametrize(("gap", "enough"), [(0.07, 28), (0.1, 27), (3 / 31, 27), (0.5, 15)])
 def test_a_cutoff_falls_on_the_least_that_meets_the_gap_target(gap, enough):
     assert enough in ladder(gap, 1.5)
+
+
+def test_far_from_the_goal_no_cutoff_is_skipped():
+    """A search that is cut short there has the best bound that its time allows."""
+    assert set(range(20, 26)) <= set(ladder(0.0, 2.3))
