@@ -15,7 +15,7 @@ SHORT, LONG = 2.0, 6.0  # the growth of the work from one cutoff to the next tha
 OVERSHOOT = 16.0  # times the work of the last cutoff
 TRIFLE = 3000.0  # units of work; a cutoff that takes less says nothing about the next
 DEAR, DEAR_FACTOR = 1e6, 1.5  # the stride may double, but after so much work only grow by this
-FIRST_STRIDE = 0.02  # of the total wait
+LEAST_STRIDE = 0.02  # of the total wait
 
 
 class Cutoffs:
@@ -38,6 +38,11 @@ class Cutoffs:
         return ranges.ceiling(self._evaluator, self.ties)
 
     @property
+    def _shortest(self) -> float:
+        """Without a least stride, work that varies by chance could shorten them without end."""
+        return float(self._least_stride) or LEAST_STRIDE * float(self.ceiling)
+
+    @property
     def is_open(self) -> bool:
         if self._unit or self._evaluator.best is None:
             return self.bound < self.ceiling + self._unit
@@ -55,7 +60,7 @@ class Cutoffs:
         """Whole strides short of the goal: a short last step would cost as much as a whole one."""
         if self._evaluator.best is None:  # all that matters is whether anything is feasible
             return self.ceiling
-        self._stride = self._stride or FIRST_STRIDE * float(self.ceiling)
+        self._stride = max(self._stride, self._shortest)
         stride, goal = Fraction(self._stride), self._goal()
         if self._unit:
             stride = max(round(stride / self._least_stride), 1) * self._least_stride
@@ -79,7 +84,7 @@ class Cutoffs:
         Easy cutoffs say little about where the hard ones start, so a stride can overshoot.
         """
         stride = float(min(cutoff, self.ceiling) - self.bound + self._unit)
-        least = float(self._least_stride) or FIRST_STRIDE * float(self.ceiling)
+        least = self._shortest
         if self._evaluator.best is None or work < max(OVERSHOOT * self.last_work, slice_work / 2):
             return False
         if stride < 1.5 * least or stride >= self._refused:
@@ -98,5 +103,5 @@ class Cutoffs:
         short, long = (taken * math.log(aim, growth) for aim in (SHORT, LONG))
         aimed = long if self._goal() - self.bound < 2 * long else short
         most = self._stride * (DEAR_FACTOR if work > DEAR else 2.0)
-        self._stride = max(min(aimed, most), self._stride / 4, float(self._least_stride))
+        self._stride = max(min(aimed, most), self._stride / 4)
         self.last_work, self._refused = work, math.inf

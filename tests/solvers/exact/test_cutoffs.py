@@ -31,3 +31,13 @@ def test_a_cutoff_falls_on_the_least_that_meets_the_gap_target(gap, enough):
 def test_far_from_the_goal_no_cutoff_is_skipped():
     """A search that is cut short there has the best bound that its time allows."""
     assert set(range(20, 26)) <= set(ladder(0.0, 2.3))
+
+
+def test_work_that_varies_by_chance_does_not_stall_the_cutoffs_of_a_total_wait():
+    evaluator = cordon.Evaluator(cordon.load("nguyen-dupuis-wait"))
+    assert evaluator((9, 1, 4, 4)).feasible
+    cutoffs = Cutoffs(evaluator, ties=False)
+    for work in [1e9] * 60:
+        cutoffs.passed(cutoffs.next(), work)
+        cutoffs.last_work = 1e3
+    assert not cutoffs.is_open
