@@ -41,8 +41,7 @@ def enumerate_designs(evaluator: Evaluator) -> None:
         if cordon.steps(design) > budget:
             break
         record.check()
-        must_cross, served = evaluator.shortfall(design)
-        if served >= must_cross * (1 - 1e-12):
+        if evaluator.may_serve(design):
             evaluator(design)
     record.raise_bound(math.inf)
 

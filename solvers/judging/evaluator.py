@@ -169,7 +169,7 @@ class Evaluator:
         except NoRouteError:
             penalty = cut_off_penalty(self.problem, design, (p.precise for p in self.periods))
             return Verdict(design, self.cordon.cost(design), feasible=False, penalty=penalty)
-        if not (verdict.feasible or doubt):
+        if not (verdict.feasible or (doubt and self.may_serve(design))):
             return verdict
         low, high = objective_range(self.problem, verdict, states)
         if verdict.feasible and self._too_rough(low, high):
@@ -272,6 +272,11 @@ class Evaluator:
             (x, float(self.capacities(design, t).sum())) for t, x in enumerate(self._crossings)
         ]
         return max(pairs, key=lambda pair: pair[0] - pair[1])
+
+    def may_serve(self, design: Design) -> bool:
+        """If not, it is infeasible whatever the drivers do."""
+        must_cross, served = self.shortfall(design)
+        return served >= must_cross * (1 - 1e-12)
 
     @cached_property
     def _crossings(self) -> list[float]:

@@ -28,6 +28,8 @@ from cordon.solvers.exact.separation import Separator
 from cordon.solvers.milp import SolverError
 
 KINDS = {"plain": lambda problem, seed: problem, "options": with_options, "models": with_models}
+# A flow beyond its table.
+RARE = (217,)
 
 
 def force_every_shortcut(patch):
@@ -109,13 +111,13 @@ def near(value, **tolerance):
     return None if value is None else pytest.approx(value, **tolerance)
 
 
-def cases(usual):
+def cases(usual, also=()):
     end = int(os.environ.get("CORDON_CASES", 8 * usual if LONG else usual))
     seeds = range(int(os.environ.get("CORDON_FIRST", 0)), end)
     chosen = list(itertools.product(seeds, KINDS))
     if end == usual:  # this one takes as long as all the others
         chosen = [each for each in chosen if each != (1, "models")]
-    return pytest.mark.parametrize(("seed", "options"), chosen)
+    return pytest.mark.parametrize(("seed", "options"), sorted({*chosen, *also}))
 
 
 @cases(5)
@@ -141,7 +143,7 @@ def test_exports(seed, options, tmp_path):
         assert value_of_file(solver, path) == near(truth.objective, rel=2e-4, abs=1e-5), solver
 
 
-@cases(16)
+@cases(16, also=[(seed, "models") for seed in RARE])
 def test_exact(seed, options, monkeypatch):
     (problem, truth), ties = enumerated(seed, options), seed % 3 == 0
     result, tolerance = cordon.solve(problem), problem.objective.tolerance(truth.objective or 0)
