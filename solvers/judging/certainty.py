@@ -51,7 +51,7 @@ def certainty(
         """One overloaded link decides a rejection, and an acceptance takes all links."""
         sure, tested = out_of_reach(costs, state, limit, knee), costs._replace(knee=knee)
         if least_times is not None and (empty := limit == 0).any() and not over.any():
-            sure[empty] = _nobody_takes(tested, state, costs.queue_link[empty], least_times)
+            sure[empty] = nobody_takes(tested, state, costs.queue_link[empty], least_times)
         if solve is not None:
             for queue in np.flatnonzero(~sure & (over | ~over.any())).tolist():
                 sure[queue] = _withstands_toll(tested, state, queue, limit, solve)
@@ -90,7 +90,7 @@ def _withstands_toll(
     return bool(toll * (pushed.flow[link] - limit[queue]) > pushed.safe_excess)
 
 
-def _nobody_takes(
+def nobody_takes(
     costs: LinkCosts, state: Equilibrium, links: Ints, least_times: LeastTimes
 ) -> bool:
     """Whether the exact equilibrium has no shortest route by any of these links.

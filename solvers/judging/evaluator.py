@@ -171,10 +171,11 @@ class Evaluator:
             return Verdict(design, self.cordon.cost(design), feasible=False, penalty=penalty)
         if not (verdict.feasible or (doubt and self.may_serve(design))):
             return verdict
-        low, high = objective_range(self.problem, verdict, states)
+        solvers = [period.precise for period in self.periods]
+        low, high = objective_range(self.problem, verdict, states, solvers)
         if verdict.feasible and self._too_rough(low, high):
             verdict, states, doubt = self._weigh(design, tight=True)
-            low, high = objective_range(self.problem, verdict, states)
+            low, high = objective_range(self.problem, verdict, states, solvers)
         if verdict.feasible and (self.best is None or verdict.rank < self.best.rank):
             self._best = verdict, states, high  # in one step, which Ctrl-C cannot split
             self.record.found(verdict.rank[0])

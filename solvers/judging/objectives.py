@@ -10,13 +10,16 @@ import numpy as np
 from cordon.models.costs import LinkCosts, queue_waits, road_costs, with_queues
 from cordon.models.data.problem import Problem
 from cordon.models.queues.erlang import MINUTES_PER_HOUR
-from cordon.solvers.equilibrium.base import Equilibrium
-from cordon.solvers.judging.certainty import congestion, out_of_reach
+from cordon.solvers.equilibrium.base import Equilibrium, EquilibriumSolver
+from cordon.solvers.judging.certainty import congestion, nobody_takes, out_of_reach
 from cordon.solvers.judging.verdict import Verdict
 
 
 def objective_range(
-    problem: Problem, verdict: Verdict, states: Sequence[Equilibrium]
+    problem: Problem,
+    verdict: Verdict,
+    states: Sequence[Equilibrium],
+    solvers: Sequence[EquilibriumSolver],
 ) -> tuple[float, float]:
     """The least and the most that it can be, if the design is feasible."""
     if problem.criterion.from_counts:
@@ -24,22 +27,28 @@ def objective_range(
     if problem.criterion.sums_queues:
         roads = road_costs(problem.network)
         costs = (with_queues(roads, problem.at(state.period), verdict.design) for state in states)
-        lows, highs = zip(*map(total_wait_range, costs, states), strict=True)
+        lows, highs = zip(*map(total_wait_range, costs, states, solvers), strict=True)
         return fmean(lows), fmean(highs)
     # Any other is taken as computed, and is shown feasible designs only.
     return (-math.inf, math.inf) if verdict.objective is None else (verdict.objective,) * 2
 
 
-def total_wait_range(costs: LinkCosts, state: Equilibrium) -> tuple[float, float]:
+def total_wait_range(
+    costs: LinkCosts, state: Equilibrium, solver: EquilibriumSolver
+) -> tuple[float, float]:
     """Bounds on Σ inflow × wait at the exact equilibrium, if that meets the standards."""
     inflow, knee = state.flow[costs.queue_link], costs.knee
     if not np.isfinite([*inflow, state.safe_excess]).all():
         return 0.0, np.inf
+    # Where even an empty link has a wait, the mere doubt about its inflow would count.
+    empty, most = (inflow == 0) & (queue_waits(costs, inflow, knee)[0] > 0), knee
+    if empty.any() and nobody_takes(costs, state, costs.queue_link[empty], solver.least_times):
+        most = np.where(empty, 0.0, knee)
     ends, state = [], _with_less_table_error(costs, state)
-    for sign, end in ((-1, np.zeros_like(knee)), (1, knee)):
+    for sign, end in ((-1, np.zeros_like(knee)), (1, most)):
         distance = 1e-8 * (inflow + 1e-3)
         while True:
-            other = np.clip(inflow + sign * distance, 0.0, knee)
+            other = np.clip(inflow + sign * distance, 0.0, most)
             sure = out_of_reach(costs, state, other, knee) & (sign * (other - inflow) > 0)
             if (found := sure | (other == end)).all():
                 break

@@ -60,5 +60,5 @@ def test_the_bracket_of_a_total_wait_allows_for_the_error_of_its_table():
     entry = Cordon.on_links([1], max_checkpoints=1, max_wait=3e-4, max_load=0.9)
     problem = Problem(Network([1], [2], 10, 100, beta=1), Demand.fixed({(1, 2): 3}), entry)
     judge = Evaluator(problem.with_wait(measured).with_objective("total_wait", 1))
-    low, high = objective_range(judge.problem, judge([1]), judge.best_states)
+    low, high = objective_range(judge.problem, judge([1]), judge.best_states, [judge.precise])
     assert low <= 3 / 60 * 1e-4 * (3 / 120) ** 2 <= high

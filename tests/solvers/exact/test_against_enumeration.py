@@ -28,8 +28,7 @@ from cordon.solvers.exact.separation import Separator
 from cordon.solvers.milp import SolverError
 
 KINDS = {"plain": lambda problem, seed: problem, "options": with_options, "models": with_models}
-# A flow beyond its table.
-RARE = (217,)
+RARE = (199, 217, 407)  # a timeless entry link, a flow beyond its table, and a wait with no traffic
 
 
 def force_every_shortcut(patch):
@@ -47,7 +46,8 @@ def force_every_shortcut(patch):
 def assert_same(truth, evaluator, ties):
     record, objective = evaluator.record, evaluator.problem.objective
     if truth.objective is None:
-        assert (record.cost, record.lower_bound) == (None, math.inf)
+        bound = math.inf if truth.status == "infeasible" else truth.lower_bound
+        assert (record.cost, record.lower_bound) == (None, bound)
         return
     tolerance = objective.tolerance(truth.objective)
     assert record.cost == pytest.approx(truth.objective, rel=0, abs=tolerance)
@@ -91,12 +91,19 @@ def is_hidden_by_rounding(result):
     return "cannot fix the total wait" in result.notes[-1] and (is_tiny or is_rough)
 
 
+def has_timeless_entry(result):
+    """No design can be accepted where an entry link takes no time and has no wait either."""
+    problem = result.problem
+    is_timeless = problem.network.free_flow_time[problem.entry_positions] == 0
+    return is_timeless.any() and "changes too little" in result.notes[-1]
+
+
 @functools.lru_cache(maxsize=1)
 def enumerated(seed, options):
     problem = KINDS[options](family_problem(seed), seed)
     truth = cordon.solve(problem, "enumerate")
     if truth.status not in ("optimal", "infeasible"):
-        assert is_hidden_by_rounding(truth)
+        assert is_hidden_by_rounding(truth) if truth.design else has_timeless_entry(truth)
     return problem, truth
 
 
