@@ -11,7 +11,6 @@ import numpy as np
 
 from cordon.solvers.judging.evaluator import Evaluator
 from cordon.solvers.judging.verdict import Verdict
-from cordon.solvers.rounding import nearest_design
 from cordon.support.limits import MAX_CHECKPOINTS
 from cordon.support.values import Design, number
 
@@ -48,4 +47,6 @@ def nearest_allowed(evaluator: Evaluator, counts: Iterable[float]) -> Design | N
     """
     whole = (round(number(count, "A count", signed=True)) for count in counts)
     wanted = evaluator.cordon.check(min(max(count, 0), MAX_CHECKPOINTS) for count in whole)
+    from cordon.solvers.rounding import nearest_design  # Pyomo takes a second to load
+
     return nearest_design(evaluator.problem, wanted, record=evaluator.record)

@@ -218,3 +218,11 @@ def test_compiling_is_announced_and_needs_no_writable_cache(tmp_path):
     ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert ran.stdout == "0.5\n"
     assert ran.stderr.count("Compiling") == 1
+
+
+@pytest.mark.parametrize("name", ["assign", "check"])
+def test_a_command_that_needs_no_model_does_not_load_pyomo(name):
+    command = [sys.executable, "-X", "importtime", "-m", "cordon", name, CASE, "--json"]
+    ran = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "numpy" in ran.stderr
+    assert "pyomo" not in ran.stderr

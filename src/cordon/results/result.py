@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from cordon.display.tables import Row, Table, amount, without_blank
 from cordon.heuristics.genetic import Generation
@@ -10,9 +10,11 @@ from cordon.results.audit import Audit
 from cordon.results.effects import Effects, effects_of
 from cordon.results.explained import ExplainedTraffic
 from cordon.results.words import approximations, only_wait_limits, rounded_down, worth_in_words
-from cordon.solvers.fixed_point import Round
 from cordon.solvers.judging.record import Progress, relative_gap
 from cordon.solvers.judging.verdict import Verdict
+
+if TYPE_CHECKING:  # it loads Pyomo
+    from cordon.solvers.fixed_point import Round
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PLAIN_KEYS = (
@@ -52,7 +54,7 @@ class Result(ExplainedTraffic):
     notes: tuple[str, ...]
     history: tuple[Progress, ...]
     optimal_designs: tuple[Verdict, ...] | None
-    trace: tuple[Round, ...]
+    trace: tuple["Round", ...]
     generations: tuple[Generation, ...]
     objective: float | None = None
     subject_to: str | None = None  # what a user added to the models, and the proof assumes
